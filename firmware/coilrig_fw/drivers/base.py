@@ -1,0 +1,60 @@
+"""What the sampling loop expects of a driver."""
+
+from coilrig_core import status
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any, Protocol
+
+    class Stream(Protocol):
+        """A UART, or anything else that moves bytes without waiting."""
+
+        def read(self, count: int, /) -> bytes | None:
+            """Up to `count` bytes that have arrived; None or b"" if there are none."""
+
+        def write(self, data: bytes, /) -> int | None:
+            """Return how many bytes were taken."""
+
+
+class Reading:
+    """One channel's latest raw value: degC, V, mA, Hz, or the number a meter shows."""
+
+    def __init__(self, settings: "dict[str, Any]") -> None:
+        self.settings = settings
+        self.quantity: str = settings["quantity"]
+        self.value: "float | None" = None
+        self.status = status.STARTING
+
+    def set(self, value: float) -> None:
+        self.value = value
+        self.status = status.OK
+
+    def fail(self, code: int) -> None:
+        self.value = None
+        self.status = code
+
+
+class Driver:
+    """One instrument, built from its entry under `sources` in config.json.
+
+    For each sample the loop calls `start`, then `poll` until that returns True. Neither may
+    wait. A driver keeps its own deadlines, so `poll` always comes true, and by then every
+    reading is set or failed. `now` is from `coilrig_fw.ticks`.
+    """
+
+    def __init__(self, settings: "dict[str, Any]") -> None:
+        self.name: str = settings["name"]
+        self.readings = [Reading(channel) for channel in settings["channels"]]
+        self.problem = ""  # the present fault in the instrument's own words, for `coilrig doctor`
+
+    def start(self, now: int) -> None:
+        raise NotImplementedError
+
+    def poll(self, now: int) -> bool:
+        raise NotImplementedError
+
+    def fail(self, code: int, problem: str) -> None:
+        """Mark every channel of this instrument as missing."""
+        self.problem = problem
+        for reading in self.readings:
+            reading.fail(code)

@@ -1,0 +1,1 @@
+"""The ways frames reach a host."""

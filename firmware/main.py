@@ -1,0 +1,1 @@
+"""MicroPython runs this file at power-up."""

@@ -1,0 +1,27 @@
+"""From a double-pipe heat exchanger on a bench to a heat-transfer correlation."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from coilrig.errors import CoilrigError
+from coilrig_core import VERSION as __version__
+
+if TYPE_CHECKING:
+    from coilrig.analysis.reduction import reduce
+    from coilrig.job import analyze
+    from coilrig.rig.loader import load_rig
+
+__all__ = ["CoilrigError", "__version__", "analyze", "load_rig", "reduce"]
+
+# Imported on first use, so that `coilrig --help` does not wait for SciPy.
+_HOMES = {
+    "analyze": "coilrig.job",
+    "load_rig": "coilrig.rig.loader",
+    "reduce": "coilrig.analysis.reduction",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'coilrig' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

@@ -1,0 +1,3 @@
+from coilrig.cli.app import main
+
+main()

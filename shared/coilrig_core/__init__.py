@@ -1,0 +1,3 @@
+"""Code that runs unchanged on MicroPython and CPython. It does no I/O."""
+
+VERSION = "1.0.0"
