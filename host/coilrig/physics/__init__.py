@@ -1,0 +1,1 @@
+"""Pure functions on arrays in SI units: kelvin, pascal, metre, kilogram, second."""
