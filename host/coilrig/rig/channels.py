@@ -1,0 +1,103 @@
+"""The [channels.QUANTITY] sections: where a quantity is read, and what the reading means."""
+
+from math import sqrt
+from typing import Annotated, Any, Literal, Self
+
+from numpy.polynomial import Polynomial
+from pydantic import Field, PlainValidator, model_validator
+
+from coilrig.rig.fields import KeyProblem, Section, positive_amount
+from coilrig.rig.units import Amount, Unit, parse_unit
+from coilrig_core.calibration import evaluate
+
+Signal = Literal["thermocouple", "voltage", "current", "frequency", "value"]
+
+RAW_UNITS = {"thermocouple": "degC", "voltage": "V", "current": "mA", "frequency": "Hz"}
+
+# A limit of error divided by this is a standard uncertainty.
+_DIVISORS = {"rectangular": sqrt(3), "triangular": sqrt(6), "normal": 2.0, "standard": 1.0}
+_LIVE_ZERO_MARGIN = 0.025  # of the span: 3.6 mA on a 4-20 mA loop, as NAMUR NE 43 has it
+_FULL_SCALE_MARGIN = 0.0625  # 21 mA
+
+Coefficients = Annotated[tuple[float, ...], Field(min_length=2, max_length=6)]
+
+
+class Span(Section):
+    """Two points of a straight line: `signal` in V, mA or Hz, `value` in the channel's unit."""
+
+    signal: tuple[float, float]
+    value: tuple[float, float]
+
+    @model_validator(mode="after")
+    def _two_points(self) -> Self:
+        for key in ("signal", "value"):
+            if len(set(getattr(self, key))) < 2:
+                raise KeyProblem(key, "needs two different numbers")
+        return self
+
+
+class Channel(Section):
+    source: str | None = None
+    channel: int | None = None
+    signal: Signal = "value"
+    thermocouple: Literal["B", "E", "J", "K", "N", "R", "S", "T"] | None = None
+    unit: Annotated[Unit, PlainValidator(lambda text: parse_unit(str(text)))]
+    span: Span | None = None
+    polynomial: Coefficients | None = None
+    correction: Coefficients | None = None  # from `coilrig calibrate`, in `unit`, applied last
+    valid: tuple[float, float] | None = None  # raw readings outside it are faults
+    limit: Annotated[Amount, PlainValidator(lambda text: positive_amount(text))] | None = None
+    distribution: Literal["rectangular", "triangular", "normal", "standard"] = "rectangular"
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.span and self.polynomial:
+            raise KeyProblem("polynomial", "give either span or polynomial, not both")
+        if self.signal in ("voltage", "current", "frequency") and not (
+            self.span or self.polynomial
+        ):
+            raise KeyProblem(
+                "span",
+                f"missing; a {self.signal} signal needs a calibration, such as "
+                "span = { signal = [4, 20], value = [0, 15] } or polynomial = [c0, c1]",
+            )
+        if self.signal == "thermocouple":
+            if self.thermocouple is None:
+                raise KeyProblem("thermocouple", 'missing; give the type, such as "T" or "K"')
+            if self.unit.name != "degC":
+                raise KeyProblem("unit", 'thermocouples are read in degC; write unit = "degC"')
+        if self.valid and self.valid[0] >= self.valid[1]:
+            raise KeyProblem("valid", "write the lower limit first")
+        return self
+
+    @property
+    def raw_unit(self) -> str:
+        return RAW_UNITS.get(self.signal, str(self.unit))
+
+    @property
+    def coefficients(self) -> tuple[float, ...]:
+        """The whole calibration as one polynomial from the raw reading to `unit`."""
+        curve = Polynomial(self.polynomial or (0.0, 1.0))
+        if self.span:
+            (x0, x1), (y0, y1) = self.span.signal, self.span.value
+            slope = (y1 - y0) / (x1 - x0)
+            curve = Polynomial((y0 - slope * x0, slope))
+        if self.correction:
+            curve = Polynomial(self.correction)(curve)
+        return (*map(float, curve.coef), 0.0)[: max(2, len(curve.coef))]
+
+    def calibrate(self, raw: Any) -> Any:
+        """Raw readings in the channel's `unit`."""
+        return evaluate(self.coefficients, raw)
+
+    @property
+    def valid_range(self) -> tuple[float, float] | None:
+        """The raw readings that a working sensor can give, if that is known."""
+        if self.valid or not self.span or self.signal not in ("voltage", "current"):
+            return self.valid
+        low, high = sorted(self.span.signal)
+        return low - _LIVE_ZERO_MARGIN * (high - low), high + _FULL_SCALE_MARGIN * (high - low)
+
+    @property
+    def limit_divisor(self) -> float:
+        return _DIVISORS[self.distribution]

@@ -1,0 +1,96 @@
+"""Reading a rig file or a preset."""
+
+import codecs
+import os
+import tomllib
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from coilrig.errors import CoilrigError, suggest
+from coilrig.rig.fields import KeyProblem
+from coilrig.rig.model import Rig
+
+PRESETS = ("helical-condenser", "helical-evaporator", "double-pipe")
+_MAX_BYTES = 1 << 20
+
+
+def preset_text(name: str) -> str:
+    if name not in PRESETS:
+        raise CoilrigError(f"there is no preset {name!r}; {suggest(name, PRESETS)}")
+    return files("coilrig.rig").joinpath("presets", f"{name}.toml").read_text(encoding="utf-8")
+
+
+def load_rig(rig: str | os.PathLike[str] | Rig) -> Rig:
+    """The rig in a rig file, or the preset of that name."""
+    if isinstance(rig, Rig):
+        return rig
+    path = Path(rig)
+    if path.is_file():
+        return parse_rig(read_rig_text(path), str(path))
+    if str(rig) in PRESETS:
+        return parse_rig(preset_text(str(rig)), f"preset {rig}")
+    raise CoilrigError(
+        f"{rig}: no such rig file. Write one with `coilrig init`, or name a preset: "
+        f"{suggest(str(rig), PRESETS)}"
+    )
+
+
+def read_rig_text(path: Path) -> str:
+    """The file's text, however an editor saved it."""
+    if path.stat().st_size > _MAX_BYTES:
+        raise CoilrigError(f"{path} is over 1 MB, so it is not a rig file; check --rig")
+    data = path.read_bytes()
+    utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = data.decode("utf-16" if utf16 else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace")  # Notepad's "ANSI"
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def parse_rig(text: str, origin: str = "rig file") -> Rig:
+    try:
+        data = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise CoilrigError(
+            f"{origin} is not valid TOML: {error}. "
+            'A value with a unit goes in plain quotes, as in length = "3.5 m"'
+        ) from error
+    if isinstance(data.get("format"), int) and data["format"] > 1:
+        raise CoilrigError(f"{origin} has format {data['format']}; upgrade coilrig to read it")
+    try:
+        rig = Rig.model_validate(data)
+    except ValidationError as error:
+        problems = dict.fromkeys(_describe(problem, data) for problem in error.errors())
+        raise CoilrigError(f"{origin}: " + "\n  ".join(problems)) from error
+    rig._text = text
+    return rig
+
+
+def _describe(problem: Any, data: Any) -> str:
+    keys = _written_keys(problem["loc"], data, missing=problem["type"] == "missing")
+    cause = problem.get("ctx", {}).get("error")
+    if isinstance(cause, KeyProblem):
+        keys.append(cause.key)
+    if problem["type"] == "missing":
+        message = "missing; add it (`coilrig init` writes a complete example)"
+    elif isinstance(cause, Exception):
+        message = str(cause)
+    else:
+        message = f"found {problem['input']!r}; {problem['msg'].replace('Input should', 'it must')}"
+    return f"{'.'.join(keys)}: {message}"
+
+
+def _written_keys(location: tuple[Any, ...], data: Any, *, missing: bool) -> list[str]:
+    """The path as the file has it, without the union branches that pydantic adds."""
+    keys = []
+    for step in location:
+        if isinstance(data, dict) and step in data:
+            keys.append(str(step))
+            data = data[step]
+    if missing and isinstance(location[-1], str):
+        keys.append(location[-1])
+    return keys

@@ -1,0 +1,190 @@
+"""Units as people spell them, and their conversion to coilrig's default units."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass, replace
+from typing import Any
+
+from coilrig.errors import CoilrigError
+
+
+@dataclass(frozen=True)
+class Unit:
+    """default = value * scale + offset, in the dimension's default unit (the first listed)."""
+
+    name: str
+    dimension: str
+    scale: float = 1.0
+    offset: float = 0.0
+    gauge: bool = False
+
+    def to_default(self, value: Any) -> Any:
+        return value * self.scale + self.offset
+
+    def from_default(self, value: Any) -> Any:
+        return (value - self.offset) / self.scale
+
+    def __str__(self) -> str:
+        return f"{self.name} gauge" if self.gauge else self.name
+
+
+@dataclass(frozen=True)
+class Amount:
+    """A number with the unit it was written in."""
+
+    value: float
+    unit: Unit
+
+    @property
+    def default(self) -> float:
+        return float(self.unit.to_default(self.value))
+
+    @property
+    def difference(self) -> float:
+        """The amount as a step, such as a limit of error: 0.2 K is 0.2 degC."""
+        return self.value * self.unit.scale
+
+    def __str__(self) -> str:
+        return f"{self.value:g} {self.unit}"
+
+
+_US_GALLON = 3.785411784e-3
+
+# Dimension: (name, scale, other spellings). Case, spaces and dots do not matter.
+_TABLE: dict[str, list[tuple[str, float, str]]] = {
+    "temperature": [
+        ("degC", 1.0, "c celsius centigrade"),
+        ("K", 1.0, "kelvin degk"),
+        ("degF", 5 / 9, "f fahrenheit"),
+    ],
+    "pressure": [
+        ("kPa", 1.0, "kilopascal"),
+        ("Pa", 1e-3, "pascal"),
+        ("hPa", 0.1, ""),
+        ("MPa", 1e3, ""),
+        ("mbar", 0.1, "millibar"),
+        ("bar", 100.0, "bars"),
+        ("atm", 101.325, ""),
+        ("psi", 6.894757293168, "lbf/in2"),
+        ("mmHg", 0.133322387415, ""),
+        ("inHg", 3.386388640341, '"hg'),
+        ("torr", 101.325 / 760, ""),
+    ],
+    "mass flow": [
+        ("kg/s", 1.0, ""),
+        ("g/s", 1e-3, ""),
+        ("g/min", 1e-3 / 60, ""),
+        ("kg/min", 1 / 60, ""),
+        ("kg/h", 1 / 3600, ""),
+        ("lb/h", 0.45359237 / 3600, ""),
+    ],
+    "volume flow": [
+        ("m3/s", 1.0, ""),
+        ("L/min", 1e-3 / 60, "lpm lt/min dm3/min"),
+        ("L/s", 1e-3, ""),
+        ("L/h", 1e-3 / 3600, "lph"),
+        ("mL/min", 1e-6 / 60, "cm3/min"),
+        ("mL/s", 1e-6, "cm3/s"),
+        ("mL/h", 1e-6 / 3600, ""),
+        ("m3/h", 1 / 3600, ""),
+        ("GPM", _US_GALLON / 60, "gal/min usgpm"),
+    ],
+    "power": [("W", 1.0, "watt watts"), ("kW", 1e3, "")],
+    "length": [("m", 1.0, ""), ("mm", 1e-3, ""), ("cm", 1e-2, ""), ("in", 0.0254, "inch inches")],
+    "time": [
+        ("s", 1.0, "sec secs second seconds"),
+        ("ms", 1e-3, "msec"),
+        ("min", 60.0, "mins minute minutes"),
+        ("h", 3600.0, "hr hrs hour hours"),
+    ],
+    "conductivity": [("W/(m K)", 1.0, "w/m/k w/m-k w/mc w/mdegc w/m1k")],
+    "voltage": [("V", 1.0, "vdc volt volts"), ("mV", 1e-3, "mvdc")],
+    "current": [("mA", 1.0, "madc"), ("A", 1e3, "adc amp amps")],
+    "frequency": [("Hz", 1.0, ""), ("kHz", 1e3, "")],
+    "fraction": [("%", 0.01, "percent")],
+}
+_OFFSETS = {"K": -273.15, "degF": -32 * 5 / 9}
+_PRESSURE_ENDINGS = {"gauge": True, "gage": True, "rel": True, "g": True}
+_PRESSURE_ENDINGS |= {"absolute": False, "abs": False, "a": False}
+_AMOUNT = re.compile(r"\s*±?\s*([-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.S)
+
+
+def _fold(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).lower()
+    text = re.sub(r"°|degrees?", "deg", text.replace("−", "-").replace(" per ", "/"))
+    text = re.sub(r"lit(re|er)s?", "l", text)
+    text = re.sub(r"[\s·⋅*.]+(s|min|h)\^?-1$", r"/\1", text)
+    text = re.sub(r"[\s()\[\].,^·⋅*_]", "", text)
+    for long, short in (("/seconds?|/sec", "/s"), ("/minutes?|/mn", "/min"), ("/hours?|/hr", "/h")):
+        text = re.sub(f"(?:{long})$", short, text)
+    return text
+
+
+_UNITS = {
+    _fold(spelling): Unit(name, dimension, scale, _OFFSETS.get(name, 0.0))
+    for dimension, rows in _TABLE.items()
+    for name, scale, others in rows
+    for spelling in (name, *others.split())
+}
+
+
+def find_unit(text: str) -> Unit | None:
+    """The unit that `text` spells, or None. Pressure is absolute unless it says gauge."""
+    key = _fold(text)
+    if key in _UNITS:
+        return _UNITS[key]
+    for ending, gauge in _PRESSURE_ENDINGS.items():
+        unit = _UNITS.get(key.removesuffix(ending).rstrip("-"))
+        if unit is not None and unit.dimension == "pressure":
+            return replace(unit, gauge=gauge)
+    return None
+
+
+def unit_names(*dimensions: str) -> str:
+    return ", ".join(name for dimension in dimensions for name, _, _ in _TABLE[dimension])
+
+
+def parse_unit(text: str, *dimensions: str) -> Unit:
+    """The unit that `text` spells, which must be of one of the dimensions, if any are given."""
+    unit = find_unit(text)
+    if unit is None:
+        advice = f"; use {unit_names(*dimensions)}" if dimensions else ""
+        raise CoilrigError(f"{text!r} is not a unit that coilrig knows{advice}")
+    if dimensions and unit.dimension not in dimensions:
+        raise CoilrigError(
+            f"{text!r} is a unit of {unit.dimension}, but this is a {' or '.join(dimensions)}; "
+            f"use {unit_names(*dimensions)}"
+        )
+    return unit
+
+
+def parse_amount(text: object, *dimensions: str) -> Amount:
+    """Read "6.22 mm". A bare number is refused: a guessed unit is a plausible wrong number."""
+    match = _AMOUNT.fullmatch(str(text).replace("−", "-"))
+    units = f" ({unit_names(*dimensions)})" if dimensions else ""
+    if match is None or not match[2]:
+        raise CoilrigError(f"{text!r} needs a number and its unit{units} together in quotes")
+    number = match[1]
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", number):
+        raise CoilrigError(
+            f"the comma in {text!r} could mark decimals or thousands; "
+            f"write {number.replace(',', '.')} or {number.replace(',', '')}"
+        )
+    value = float(number.replace(",", "."))
+    if not math.isfinite(value):
+        raise CoilrigError(f"{text!r} is too large; check its exponent")
+    return Amount(value, parse_unit(match[2], *dimensions))
+
+
+def parse_rate(text: object, *dimensions: str) -> Amount:
+    """Read "0.05 K/min" or "0.03 L/min per min", as the amount that passes in one minute."""
+    match = re.fullmatch(r"(.*)(?:/|\sper\s)\s*(\w+)\s*", str(text))
+    period = find_unit(match[2]) if match else None
+    stated = _AMOUNT.fullmatch(match[1]) if match else None
+    if not (match and stated and find_unit(stated[2]) and period and period.dimension == "time"):
+        raise CoilrigError(
+            f'{text!r} needs to be a change per time, such as "0.05 K/min" or "0.03 L/min per min"'
+        )
+    amount = parse_amount(match[1], *dimensions)
+    return Amount(amount.value * 60 / period.scale, amount.unit)
