@@ -16,6 +16,9 @@ if TYPE_CHECKING:
             """Return how many bytes were taken."""
 
 
+_PROBATION = 2  # good samples withheld after a thermocouple has been open
+
+
 class Reading:
     """One channel's latest raw value: degC, V, mA, Hz, or the number a meter shows."""
 
@@ -24,14 +27,24 @@ class Reading:
         self.quantity: str = settings["quantity"]
         self.value: "float | None" = None
         self.status = status.STARTING
+        self._probation = 0
 
     def set(self, value: float) -> None:
+        if self._probation:
+            self._probation -= 1
+            self.fail(status.SUSPECT)
+            return
         self.value = value
         self.status = status.OK
 
     def fail(self, code: int) -> None:
         self.value = None
         self.status = code
+
+    def fail_open(self) -> None:
+        """A broken thermocouple touches now and then, so its next numbers are not trusted."""
+        self.fail(status.OPEN)
+        self._probation = _PROBATION
 
 
 class Driver:

@@ -1,0 +1,1 @@
+"""Emulated instruments and chips: bytes in, bytes out, with no threads or sockets."""
