@@ -9,10 +9,10 @@ if TYPE_CHECKING:
     class Stream(Protocol):
         """A UART, or anything else that moves bytes without waiting."""
 
-        def read(self, count: int, /) -> bytes | None:
-            """Up to `count` bytes that have arrived; None or b"" if there are none."""
+        def read(self, __count: int) -> bytes | None:
+            """Up to `__count` bytes that have arrived; None or b"" if there are none."""
 
-        def write(self, data: bytes, /) -> int | None:
+        def write(self, __data: bytes) -> int | None:
             """Return how many bytes were taken."""
 
 
