@@ -36,3 +36,4 @@ class MethodSection(Section):
     annulus_limit: Fraction | None = None
     superheated_inlet: bool = False
     wilson_exponent: float | Literal["fit"] = Field(default=0.8)
+    heat_balance_limit: Fraction = 0.05  # how far the two streams' duties may differ

@@ -1,0 +1,1 @@
+"""From measurements to operating points, fits, uncertainties and warnings."""

@@ -1,0 +1,67 @@
+"""A caller's dict or DataFrame as columns in default units."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from coilrig.errors import CoilrigError
+from coilrig.physics.arrays import Array
+from coilrig.rig.measurements import to_default_units
+from coilrig.rig.model import Rig
+from coilrig.rig.quantities import MEASURED
+from coilrig.rig.units import Unit, parse_unit
+
+_HEADER = re.compile(r"\s*(\w+)\s*(?:[\[(](.*)[\])])?\s*")
+
+
+def split_header(header: object) -> tuple[str, str | None]:
+    """The name in "flow_annulus [L/min]", and the unit if one is stated."""
+    match = _HEADER.fullmatch(str(header))
+    return (match[1].lower(), match[2]) if match else (str(header), None)
+
+
+def numeric_columns(rig: Rig, table: Any) -> dict[str, Array]:
+    """The table's quantities and the rig's constants, as flat arrays of one length."""
+    if not hasattr(table, "keys"):
+        raise CoilrigError(
+            f"the table is a {type(table).__name__}; pass a dict of arrays or a DataFrame"
+        )
+    readings: dict[str, tuple[Array, Unit]] = {}
+    for header in table.keys():  # noqa: SIM118 - iterating a pandas row gives its values
+        name, unit = split_header(header)
+        if name in readings:
+            raise CoilrigError(f"the table has two columns for {name}; keep one")
+        if name in MEASURED:
+            quantity = MEASURED[name]
+            stated = parse_unit(unit or quantity.default_unit, *quantity.dimensions)
+            readings[name] = numbers(name, table[header]), stated
+    if len({len(values) for values, _ in readings.values()} - {1}) > 1:
+        sizes = ", ".join(f"{name} {len(values)}" for name, (values, _) in readings.items())
+        raise CoilrigError(f"the columns differ in length ({sizes}); give each a value a point")
+    with np.errstate(all="ignore"):
+        return {name: np.atleast_1d(x) for name, x in to_default_units(rig, readings).items()}
+
+
+def numbers(name: str, values: Any) -> Array:
+    try:
+        if hasattr(values, "to_numpy"):
+            values = values.to_numpy(dtype=np.float64, na_value=np.nan)
+        array = np.atleast_1d(np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan))
+    except (TypeError, ValueError) as error:
+        raise CoilrigError(
+            f"{name} holds something that is not a number ({error}); use NaN for a missing reading"
+        ) from error
+    if array.ndim != 1:
+        raise CoilrigError(f"{name} has shape {array.shape}; give one value a point")
+    return array
+
+
+def require(rig: Rig, present: Iterable[str] | Mapping[str, Any]) -> None:
+    missing = [name for name in rig.required if name not in present]
+    if missing:
+        raise CoilrigError(
+            f"{', '.join(missing)} not found; {rig.service} service needs "
+            f"{', '.join(rig.required)}. Add the column, or state the value under [constants]"
+        )
