@@ -1,14 +1,14 @@
 """Why a reading has no number. The codes are on the wire: add at the end, never renumber."""
 
 OK = 0
-OPEN = 1  # broken thermocouple or current loop
+OPEN = 1  # a broken thermocouple
 OVERLOAD = 2  # beyond the converter's range
 ABSENT = 3  # no chip or meter answers
 SILENT = 4  # the instrument did not reply in time
 RESET = 5  # the chip or instrument lost its set-up and is being set up again
 GARBLED = 6  # a reply came but could not be read
 REFUSED = 7  # the instrument reported an error
-UNDER_RANGE = 8
+UNDER_RANGE = 8  # below what a working sensor gives, as from a broken current loop
 OVER_RANGE = 9
 COLD_JUNCTION = 10
 VOLTAGE_FAULT = 11  # a thermocouple input is outside the supply rails

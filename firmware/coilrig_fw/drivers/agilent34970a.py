@@ -62,7 +62,8 @@ class Agilent34970A(SteppedDriver):
             values = scpi.parse_scan(line, self._expected)
         except ValueError as error:
             raise Fault(status.GARBLED, "%s in the scan %s" % (error, scpi.show(line)))
-        self.problem = self._refusal
+        if self._refusal:
+            self.problems.append(self._refusal)
         for reading, value in zip(self._scanned, values):
             _store(reading, value)
 
@@ -146,7 +147,7 @@ class Agilent34970A(SteppedDriver):
         """Return what the instrument has against `command`. The reply also paces the line."""
         self._lines.send(command.encode() + b"\n")
         errors = yield from self._errors(_REPLY_MS)
-        return errors and "%s was refused: %s" % (command.replace("\n", "; "), errors)
+        return errors and "%s gave %s" % (command.replace("\n", "; "), errors)
 
     def _errors(self, limit_ms: int) -> "Steps":
         """Empty the error queue, and return its oldest entry or ""."""
@@ -209,7 +210,9 @@ def _recipe(channel: "dict[str, Any]", nplc: float) -> "tuple[list[str], list[tu
 
 def _store(reading: "Reading", value: float) -> None:
     signal = reading.settings["signal"]
-    if abs(value) <= scpi.OVERLOAD:
+    if signal == "frequency" and not value:
+        reading.fail(status.UNDER_RANGE)  # it shows 0 for anything slower than 3 Hz
+    elif abs(value) <= scpi.OVERLOAD:
         reading.set(value * 1000 if signal == "current" else value)
     elif signal == "thermocouple":
         reading.fail_open()

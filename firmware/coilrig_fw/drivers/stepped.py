@@ -9,7 +9,11 @@ if TYPE_CHECKING:
     from collections.abc import Generator
     from typing import Any
 
+    from coilrig_fw.drivers.base import Reading
+
     Steps = Generator[None, None, Any]
+
+_PROBLEM_LENGTH = 160
 
 
 class Fault(Exception):
@@ -22,6 +26,7 @@ class SteppedDriver(Driver):
     def __init__(self, settings: "dict[str, Any]") -> None:
         super().__init__(settings)
         self.now = 0
+        self.problems: "list[str]" = []  # of the sample under way
         self._steps: "Steps | None" = None
 
     def sample(self) -> "Steps":
@@ -29,6 +34,7 @@ class SteppedDriver(Driver):
         raise NotImplementedError
 
     def start(self, now: int) -> None:
+        self.problems = []
         self._steps = self.sample()
 
     def poll(self, now: int) -> bool:
@@ -39,13 +45,17 @@ class SteppedDriver(Driver):
             next(self._steps)
             return False
         except StopIteration:
-            pass
+            self.problem = "; ".join(self.problems)[:_PROBLEM_LENGTH]
         except Fault as fault:
             self.fail(fault.args[0], fault.args[1])
         except OSError as error:
             self.fail(status.BUS_ERROR, str(error))
         self._steps = None
         return True
+
+    def fail_one(self, reading: "Reading", code: int, problem: str) -> None:
+        reading.fail(code)
+        self.problems.append("%s: %s" % (reading.quantity, problem))
 
     def after(self, milliseconds: int) -> int:
         return ticks.add(self.now, milliseconds)

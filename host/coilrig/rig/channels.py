@@ -36,9 +36,24 @@ class Span(Section):
         return self
 
 
+class ModbusValue(Section):
+    """Where a Modbus meter keeps a number."""
+
+    meter: int = Field(ge=1, le=247)
+    address: int = Field(ge=0, le=0xFFFE)  # as on the wire: a manual's 40001 is 0
+    table: Literal["holding", "input"] = "holding"
+    type: Literal["float32", "int16", "uint16", "int32", "uint32"] = "float32"
+    order: Literal["ABCD", "CDAB", "BADC", "DCBA"] = "ABCD"
+
+
 class Channel(Section):
     source: str | None = None
     channel: int | None = None
+    minus: int | None = None  # the other input of a differential pair
+    pin: int | None = Field(default=None, ge=0)
+    shunt_ohm: float | None = Field(default=None, gt=0)
+    divider: float | None = Field(default=None, gt=0, le=1)  # volts at the pin for each volt
+    modbus: ModbusValue | None = None
     signal: Signal = "value"
     thermocouple: Literal["B", "E", "J", "K", "N", "R", "S", "T"] | None = None
     unit: Annotated[Unit, PlainValidator(lambda text: parse_unit(str(text)))]
@@ -97,6 +112,11 @@ class Channel(Section):
             return self.valid
         low, high = sorted(self.span.signal)
         return low - _LIVE_ZERO_MARGIN * (high - low), high + _FULL_SCALE_MARGIN * (high - low)
+
+    @property
+    def pin_volts_per_raw(self) -> float:
+        """What a converter's input sees for each V or mA of signal."""
+        return (self.divider or 1.0) * (self.shunt_ohm / 1000 if self.shunt_ohm else 1.0)
 
     @property
     def limit_divisor(self) -> float:

@@ -1,26 +1,99 @@
 """The [sources.NAME] sections: the instruments that channels are read from."""
 
-from typing import Any, Literal
+from typing import Annotated, Any
 
+from pydantic import BeforeValidator, Field
+
+from coilrig.errors import CoilrigError, suggest
+from coilrig.rig import source_kinds as kinds
 from coilrig.rig.channels import Channel
-from coilrig.rig.fields import KeyProblem, Section
+from coilrig.rig.fields import KeyProblem
+
+DRIVERS = ("34970a", "max31856", "ads1115", "adc", "pulse", "modbus", "manual")
+_PLACE_KEYS = ("channel", "minus", "pin", "shunt_ohm", "divider", "modbus")
 
 
-class Source(Section):
-    """An Agilent 34970A on a UART."""
+def _names_a_driver(table: Any) -> Any:
+    if isinstance(table, kinds.SourceSection):
+        return table
+    if not isinstance(table, dict):
+        raise CoilrigError('this needs to be a table, with a key such as driver = "34970a"')
+    driver = table.get("driver")
+    if driver not in DRIVERS:
+        found = "missing" if driver is None else f"there is no driver {driver!r}"
+        raise KeyProblem("driver", f"{found}; {suggest(str(driver or ''), DRIVERS)}")
+    return table
 
-    driver: Literal["34970a"]
-    uart: int = 1
-    tx: int = 4
-    rx: int = 5
-    baud: int = 57600
+
+Source = Annotated[
+    kinds.Agilent34970ASource
+    | kinds.Max31856Source
+    | kinds.Ads1115Source
+    | kinds.AdcSource
+    | kinds.PulseSource
+    | kinds.ModbusSource
+    | kinds.ManualSource,
+    Field(discriminator="driver"),
+    BeforeValidator(_names_a_driver),
+]
 
 
-def check_wiring(sources: dict[str, Source], channels: dict[str, Channel]) -> None:
-    """Raise KeyProblem where a channel does not suit its source."""
+def check_wiring(
+    sources: dict[str, Source], channels: dict[str, Channel], alarm_pin: int | None = None
+) -> None:
+    """Raise KeyProblem where a channel does not suit its source, or two things share a pin."""
+    claims = _Claims()
+    for name, source in sources.items():
+        for key, thing, shared_as in source.claims():
+            claims.add(f"sources.{name}.{key}", thing, shared_as)
     for name, channel in channels.items():
-        if channel.source is not None and channel.source not in sources:
-            raise KeyProblem(f"channels.{name}.source", f"there is no [sources.{channel.source}]")
+        if channel.source is None:
+            continue
+        try:
+            _check_channel(channel, sources)
+        except KeyProblem as problem:
+            raise KeyProblem(f"channels.{name}.{problem.key}", str(problem)) from problem
+        if channel.pin is not None:
+            claims.add(f"channels.{name}.pin", f"pin {channel.pin}")
+        if channel.channel is not None:
+            against = "" if channel.minus is None else f" minus {channel.minus}"
+            thing = f"channel {channel.channel}{against} of {channel.source}"
+            claims.add(f"channels.{name}.channel", thing)
+    if alarm_pin is not None:
+        claims.add("device.alarm_pin", f"pin {alarm_pin}")
+
+
+def _check_channel(channel: Channel, sources: dict[str, Source]) -> None:
+    if channel.source not in sources:
+        advice = f"; {suggest(str(channel.source), sources)}" if sources else ""
+        raise KeyProblem("source", f"there is no [sources.{channel.source}]{advice}")
+    source = sources[channel.source]
+    if channel.signal not in source.signals:
+        raise KeyProblem(
+            "signal",
+            f"the {source.driver} driver cannot read a {channel.signal}; "
+            f"choose from {', '.join(source.signals)}",
+        )
+    for key in _PLACE_KEYS:
+        if getattr(channel, key) is not None and key not in source.needs.keys() | source.allows:
+            needed = "".join(f"; it takes {other}" for other in source.needs)
+            raise KeyProblem(key, f"means nothing to the {source.driver} driver{needed}")
+    for key, what in source.needs.items():
+        if getattr(channel, key) is None:
+            raise KeyProblem(key, f"missing; give {what}")
+    source.check(channel)
+
+
+class _Claims:
+    """Who uses each pin, bus and input. Two may share one only in the same role."""
+
+    def __init__(self) -> None:
+        self._holders: dict[str, tuple[str, str | None]] = {}
+
+    def add(self, key: str, thing: str, shared_as: str | None = None) -> None:
+        holder, role = self._holders.setdefault(thing, (key, shared_as))
+        if holder != key and (role is None or role != shared_as):
+            raise KeyProblem(key, f"{thing} is already taken by {holder}; choose another")
 
 
 def source_settings(sources: dict[str, Source], channels: dict[str, Channel]) -> list[Any]:
@@ -28,7 +101,7 @@ def source_settings(sources: dict[str, Source], channels: dict[str, Channel]) ->
     return [
         {
             "name": name,
-            **source.model_dump(),
+            **source.settings(),
             "channels": [
                 {
                     "quantity": quantity,
@@ -36,6 +109,7 @@ def source_settings(sources: dict[str, Source], channels: dict[str, Channel]) ->
                     "channel": channel.channel,
                     "thermocouple": channel.thermocouple,
                     "valid": channel.valid_range,
+                    **source.channel_settings(channel),
                 }
                 for quantity, channel in channels.items()
                 if channel.source == name

@@ -1,0 +1,212 @@
+import random
+
+import pytest
+
+from coilrig.emulator.instruments.agilent34970a import XOFF, XON, Emulated34970A
+
+# Not in channel order, as the instrument will scan them.
+SCAN = """
+    [sources]
+    daq = { driver = "34970a" }
+    [channels.flow_annulus]
+    source = "daq"
+    channel = 121
+    signal = "current"
+    unit = "L/min"
+    polynomial = [0, 1]
+    [channels.t_tube_in]
+    source = "daq"
+    channel = 203
+    signal = "thermocouple"
+    thermocouple = "K"
+    unit = "degC"
+    [channels.t_tube_out]
+    source = "daq"
+    channel = 102
+    signal = "thermocouple"
+    thermocouple = "T"
+    unit = "degC"
+    [channels.p_tube]
+    source = "daq"
+    channel = 101
+    signal = "voltage"
+    unit = "kPa"
+    polynomial = [0, 1]
+    [channels.flow_tube]
+    source = "daq"
+    channel = 106
+    signal = "frequency"
+    unit = "L/min"
+    polynomial = [0, 1]
+"""
+SIGNALS = {121: 0.012, 203: 140.5, 102: 100.0, 101: -1.25, 106: 7.5}
+GOOD = {"flow_annulus": 12.0, "t_tube_in": 140.5, "t_tube_out": 100.0, "p_tube": -1.25}
+GOOD["flow_tube"] = 7.5
+
+
+class Cable:
+    """Lets a test change what the instrument sends."""
+
+    def __init__(self, instrument, change):
+        self.feed = lambda data: change(instrument.feed(data))
+
+
+def plug(bench, signals=SIGNALS, **options):
+    daq = Emulated34970A(lambda: signals, probes={102: "T", 203: "K"}, **options)
+    bench.uarts[1] = daq
+    bench.wire(SCAN)
+    return daq
+
+
+def good(**except_for):
+    return pytest.approx(GOOD | except_for)
+
+
+def all_are(name):
+    return dict.fromkeys(GOOD, name)
+
+
+def test_reads_every_kind_of_signal_with_one_scan_a_sample(bench):
+    daq = plug(bench)
+    assert [bench.read(), bench.read()] == [good(), good()]
+    assert (daq.mainframe.scans, daq.mainframe.errors, bench.problems) == (2, [], {"daq": ""})
+
+
+def test_takes_over_an_instrument_left_in_any_state(bench):
+    daq = plug(bench)
+    daq.feed(b"SYST:REM\nCONF:TEMP TC,J,(@101:110)\nUNIT:TEMP F,(@101:110)\nTRIG:SOUR BUS\n")
+    daq.feed(b"FORM:READ:TIME ON\n" + b"NONSENSE\n" * 12 + b"CONF:VO")
+    assert bench.read() == good()
+
+
+def test_an_open_thermocouple_that_touches_now_and_then_gives_no_number(bench):
+    daq = plug(bench)
+    for _ in range(2):
+        daq.open_thermocouple(102)
+        assert bench.read() == good(t_tube_out="open")
+        daq.mend_thermocouple(102)
+        assert [bench.read(), bench.read()] == [good(t_tube_out="suspect")] * 2
+    assert bench.read() == good()
+
+
+@pytest.mark.parametrize("amperes", [0.5, -0.5])
+def test_overload_of_either_sign(bench, amperes):
+    plug(bench, SIGNALS | {121: amperes})
+    assert bench.read() == good(flow_annulus="overload")
+
+
+def test_a_frequency_too_low_to_count_is_not_zero_flow(bench):
+    plug(bench, SIGNALS | {106: 2.0})
+    assert bench.read() == good(flow_tube="under-range")
+
+
+def test_a_missing_card_costs_only_its_channels_and_is_looked_for_again(bench):
+    slots = {1}
+    plug(bench, slots=slots)
+    assert bench.read() == good(t_tube_in="refused")
+    assert "+111" in bench.problems["daq"][:80]  # as much as a status frame carries
+    slots.add(2)
+    assert bench.read(61) == good()
+
+
+def test_silence_is_named_does_not_hold_up_later_samples_and_ends_by_itself(bench):
+    daq = plug(bench)
+    bench.read()
+    daq.go_silent()
+    assert [bench.read(), bench.read()] == [all_are("silent")] * 2
+    assert bench.took_ms < 600  # of the simulated clock
+    daq.resume()
+    assert bench.read() == good()
+
+
+@pytest.mark.parametrize("fault", ["restart", "restart_mid_reply"])
+def test_a_restart_is_named_and_the_instrument_set_up_again(bench, fault):
+    daq = plug(bench)
+    bench.read()
+    getattr(daq, fault)()
+    assert bench.read() == all_are("reset")
+    assert "913" in bench.problems["daq"]
+    assert bench.read() == good()
+
+
+def test_someone_presses_local(bench):
+    daq = plug(bench)
+    bench.read()
+    daq.feed(b"SYST:LOC\n")
+    assert [bench.read(), bench.read()] == [all_are("reset"), good()]
+
+
+def test_a_channel_changed_behind_the_drivers_back_gives_no_number(bench):
+    daq = plug(bench)
+    bench.read()
+    daq.feed(b"UNIT:TEMP F,(@102)\n")
+    assert [bench.read(), bench.read()] == [all_are("garbled"), good()]
+
+
+def test_an_error_in_the_queue_spoils_the_scan(bench):
+    daq = plug(bench)
+    bench.read()
+    daq.mainframe.report(521)
+    assert bench.read() == all_are("refused")
+    assert "521" in bench.problems["daq"]
+    assert bench.read() == good()
+
+
+@pytest.mark.parametrize("piece", [1, 7])
+def test_replies_in_pieces_with_xon_and_xoff_inside(bench, piece):
+    plug(bench).split_replies(piece)
+    assert [bench.read(), bench.read()] == [good(), good()]
+
+
+def test_replies_that_end_in_a_bare_line_feed(bench):
+    bench.uarts[1] = Cable(plug(bench), lambda reply: reply.replace(b"\r", b""))
+    assert bench.read() == good()
+
+
+def test_nothing_is_sent_between_xoff_and_xon(bench):
+    daq = plug(bench)
+    bench.read()
+    script, sent_at = [(0.0, XOFF), (bench.seconds + 2.5, XON)], []
+
+    class Busy:
+        def feed(self, data):
+            if data:
+                sent_at.append(bench.seconds)
+            due = script and bench.seconds >= script[0][0]
+            return (script.pop(0)[1] if due else b"") + daq.feed(data)
+
+    released = script[1][0]
+    bench.uarts[1] = Busy()
+    assert bench.read() == good()
+    assert min(sent_at) >= released
+
+
+def test_an_xoff_whose_xon_never_comes_does_not_last(bench):
+    daq = plug(bench)
+    bench.read()
+    stray = [XOFF]
+    bench.uarts[1] = Cable(daq, lambda reply: reply + (stray.pop() if stray else b""))
+    assert [bench.read(), bench.read()] == [all_are("silent"), good()]
+
+
+def test_the_wrong_baud_rate_is_garbled_not_silent(bench):
+    daq = plug(bench)
+    bench.uarts[1] = Cable(daq, lambda reply: b"\xf8\x80" * (len(reply) // 4))
+    assert bench.read() == all_are("garbled")
+    bench.uarts[1] = daq
+    assert bench.read() == good()
+
+
+def test_endless_noise_is_survived_in_a_small_heap(bench):
+    daq = plug(bench)
+    noise = random.Random(1)
+    bench.uarts[1] = Cable(daq, lambda _: noise.randbytes(200).replace(b"\n", b""))
+    assert bench.read() == all_are("garbled")
+    bench.uarts[1] = daq
+    assert bench.read() == good()
+
+
+def test_a_cold_junction_that_does_not_read_back_stops_the_scan(bench):
+    bench.uarts[1] = Cable(plug(bench), lambda reply: reply.replace(b"INT\r", b"FIX\r"))
+    assert bench.read() == all_are("refused")
+    assert "RJUN" in bench.problems["daq"]
