@@ -54,6 +54,7 @@ class Channel(Section):
     shunt_ohm: float | None = Field(default=None, gt=0)
     divider: float | None = Field(default=None, gt=0, le=1)  # volts at the pin for each volt
     modbus: ModbusValue | None = None
+    column: str | None = None  # its header in a log, as --column would give it
     signal: Signal = "value"
     thermocouple: Literal["B", "E", "J", "K", "N", "R", "S", "T"] | None = None
     unit: Annotated[Unit, PlainValidator(lambda text: parse_unit(str(text)))]

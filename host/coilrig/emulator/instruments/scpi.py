@@ -40,7 +40,7 @@ def commands(line: str) -> Iterator[tuple[str, list[str]]]:
     """Each (whole header, parameters) of a line. After `;` a header keeps the previous path."""
     path = ""
     for command in filter(str.strip, line.upper().split(";")):
-        header, *rest = command.split(None, 1)
+        header, *rest = command.strip().split(None, 1)
         if not header.startswith("*"):
             header = header[1:] if header.startswith(":") else path + header
             path = header[: header.rfind(":") + 1]

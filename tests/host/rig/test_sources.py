@@ -1,0 +1,57 @@
+import pytest
+
+from coilrig.errors import CoilrigError
+from coilrig.rig.loader import parse_rig, preset_text
+from coilrig.shipped import EXAMPLES
+
+DIRECT = (EXAMPLES / "direct-sensors.toml").read_text(encoding="utf-8")
+DAQ = preset_text("helical-condenser")
+
+
+@pytest.mark.parametrize(
+    ("text", "old", "new", "message"),
+    [
+        (DIRECT, '"max31856"', '"max31855"', "thermocouples.driver: .*did you mean max31856"),
+        (DIRECT, 'source = "turbine"', 'source = "turbin"', "flow_annulus.source: .*turbine"),
+        (DIRECT, "pin = 13", "pin = 17", "t_tube_out.pin: pin 17 is already taken by .*t_tube_in"),
+        (DIRECT, "pin = 14", "pin = 18", "flow_annulus.pin: .*sources.thermocouples.sck"),
+        (DIRECT, "pin = 13", "channel = 13", "t_tube_out.channel: means nothing.*takes pin"),
+        (DIRECT, "shunt_ohm = 150", "shunt_ohm = 250", "shunt_ohm: .*5 V.*under 165 ohm"),
+        (DIRECT, "shunt_ohm = 150", "", "p_tube.shunt_ohm: missing"),
+        (DIRECT, "divider = 0.6", "", "p_annulus.divider: .*under 0.689"),
+        (DIRECT, "address = 0x48", "address = 48", "address: write 0x48"),
+        (DIRECT, "channel = 1\n", "channel = 1\nminus = 2\n", "minus: the chip can subtract"),
+        (DIRECT, "channel = 1\n", "channel = 0\n", "channel 0 of converter is already taken"),
+        (DIRECT, '"frequency"', '"voltage"', "pulse driver cannot read a voltage"),
+        (DIRECT, '"CDAB"', '"little"', "flow_tube.modbus.order: .*'CDAB'"),
+        (DIRECT, '"30 min"', '"100 h"', "expires: may be up to 72 h"),
+        (DAQ, "channel = 121", "channel = 107", "only 121 and 122 measure current"),
+        (DAQ, "channel = 105", "channel = 122", "122 measures only current"),
+        (DAQ, "channel = 101", "channel = 1", "1 is not a channel"),
+        (DAQ, "baud = 57600", "baud = 56700", "daq.baud: .*57600"),
+    ],
+    ids=lambda value: "rig" if len(value) > 99 else None,
+)
+def test_a_wiring_mistake_names_its_key_and_its_cure(text, old, new, message):
+    assert old in text
+    with pytest.raises(CoilrigError, match=message):
+        parse_rig(text.replace(old, new, 1))
+
+
+def test_two_chips_share_a_bus_only_on_the_same_pins_and_at_different_addresses():
+    second = DIRECT + '\n[sources.second]\ndriver = "ads1115"\n'
+    assert parse_rig(second + "address = 0x49").sources["second"].address == 0x49
+    with pytest.raises(CoilrigError, match="address 0x48 on I2C 0 is already taken"):
+        parse_rig(second)
+    with pytest.raises(CoilrigError, match="I2C 0, on other pins"):
+        parse_rig(second + "address = 0x49\nsda = 8\nscl = 9")
+
+
+def test_a_loop_is_valid_between_the_namur_failure_levels():
+    assert parse_rig(DIRECT).channels["p_tube"].valid_range == pytest.approx((3.6, 21.0))
+
+
+def test_a_correction_applies_after_the_span():
+    text = DIRECT.replace("shunt_ohm = 150", "correction = [0.1, 1.0, 0.01]\nshunt_ohm = 150")
+    channel = parse_rig(text).channels["p_tube"]
+    assert channel.calibrate(12.0) == pytest.approx(0.1 + 12.5 + 0.01 * 12.5**2)
