@@ -15,6 +15,7 @@ from coilrig.errors import CoilrigError, suggest
 from coilrig.physics import condenser, evaporator, liquid, water
 from coilrig.physics.arrays import ZERO_CELSIUS, Array, as_array
 from coilrig.physics.flags import MEANINGLESS, Flag, codes
+from coilrig.physics.geometry import Geometry
 from coilrig.physics.zones import Balance, Model, Network, Streams, positive
 from coilrig.rig.loader import load_rig
 from coilrig.rig.method import MethodName
@@ -36,6 +37,7 @@ class Points(Mapping[str, Any]):
     inputs: dict[str, Array]
     results: dict[str, Array]
     mask: FlagMask
+    geometry: Geometry
     network: Network | None = None
 
     @cached_property
@@ -86,7 +88,7 @@ def reduce(rig: Rig | str | os.PathLike[str], table: Any, method: str | None = N
         for key, values in part.results.items():
             results[key][rows] = values
         mask[rows] = part.mask
-    return Points(columns, results, mask)
+    return Points(columns, results, mask, model.geometry)
 
 
 def model_of(rig: Rig, method: str | None = None) -> Model:
@@ -109,7 +111,7 @@ def model_of(rig: Rig, method: str | None = None) -> Model:
 def evaluate(rig: Rig, model: Model, columns: Mapping[str, Array]) -> Points:
     """Reduce checked columns, of any one shape, in one piece."""
     with np.errstate(all="ignore"):
-        balance: Balance = _SERVICES[rig.service].balance(model, _streams(rig, columns))
+        balance: Balance = _SERVICES[rig.service].balance(model, streams_of(rig, columns))
         if all(name in columns for name in _DUTIES):
             supplied = positive(columns["q_generator"] + columns["q_evaporator"])
             cop = balance.values["cop"] = columns["q_absorber"] / supplied
@@ -123,14 +125,14 @@ def evaluate(rig: Rig, model: Model, columns: Mapping[str, Array]) -> Points:
         mask |= where * np.int32(flag)
     unexplained = ~_finite([results[key] for key in _ESSENTIAL]) & ((mask & int(MEANINGLESS)) == 0)
     mask |= unexplained * np.int32(Flag.PROPERTY_RANGE)
-    return Points(dict(columns), results, mask, balance.network)
+    return Points(dict(columns), results, mask, model.geometry, balance.network)
 
 
 def _finite(arrays: list[Array]) -> NDArray[np.bool_]:
     return np.asarray(np.logical_and.reduce([np.isfinite(values) for values in arrays]))
 
 
-def _streams(rig: Rig, columns: Mapping[str, Array]) -> Streams:
+def streams_of(rig: Rig, columns: Mapping[str, Array]) -> Streams:
     def liquid_pressure(name: str) -> Array:
         # It hardly moves a liquid's properties, so a missing one must not cost the point.
         pressure = as_array(columns.get(name, np.nan)) * 1e3

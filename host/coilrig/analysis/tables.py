@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 
 from coilrig.errors import CoilrigError
 from coilrig.physics.arrays import Array
-from coilrig.rig.measurements import to_default_units
+from coilrig.rig.measurements import Measurements, to_default_units
 from coilrig.rig.model import Rig
-from coilrig.rig.quantities import MEASURED
+from coilrig.rig.quantities import LABELS, MEASURED
 from coilrig.rig.units import Unit, parse_unit
 
 _HEADER = re.compile(r"\s*(\w+)\s*(?:[\[(](.*)[\])])?\s*")
@@ -42,6 +43,48 @@ def numeric_columns(rig: Rig, table: Any) -> dict[str, Array]:
         raise CoilrigError(f"the columns differ in length ({sizes}); give each a value a point")
     with np.errstate(all="ignore"):
         return {name: np.atleast_1d(x) for name, x in to_default_units(rig, readings).items()}
+
+
+def as_measurements(rig: Rig, table: Any) -> Measurements:
+    """The same with the table's labels, and its times if it is a log."""
+    if isinstance(table, Measurements):
+        return table
+    columns: dict[str, Any] = dict(numeric_columns(rig, table))
+    measurements = Measurements(columns)
+    size = len(measurements)
+    others = {split_header(header): table[header] for header in table.keys()}  # noqa: SIM118
+    index = getattr(table, "index", None)
+    if getattr(getattr(index, "dtype", None), "kind", "") in ("M", "m"):
+        others = {("time", None): index, **others}
+    for (name, unit), values in others.items():
+        if name == "time":
+            columns[name], measurements.start = _seconds(values, unit)
+        elif name in LABELS:
+            labels = [_label(value) for value in np.atleast_1d(np.asarray(values, object))]
+            columns[name] = np.array(labels * size if len(labels) == 1 else labels, object)
+        else:
+            continue
+        if size and len(columns[name]) != size:
+            raise CoilrigError(f"{name} has {len(columns[name])} values for {size} rows")
+    return measurements
+
+
+def _label(value: Any) -> str:
+    text = f"{value:g}" if isinstance(value, float) else str(value).strip()
+    return "" if not isinstance(value, str) and text in ("None", "nan", "<NA>") else text
+
+
+def _seconds(values: Any, unit: str | None) -> tuple[Array, datetime | None]:
+    """Elapsed seconds, and the moment of the first row if the times are dates."""
+    array = np.atleast_1d(np.asarray(values))
+    if len(array) and array.dtype.kind == "M":
+        start = array[0].astype("datetime64[us]").item()
+        return (array - array[0]) / np.timedelta64(1, "s"), start
+    if array.dtype.kind == "m":
+        return array / np.timedelta64(1, "s"), None
+    if len(array) and all(isinstance(moment, datetime) for moment in array):
+        return numbers("time", [(moment - array[0]).total_seconds() for moment in array]), array[0]
+    return parse_unit(unit or "s", "time").to_default(numbers("time", values)), None
 
 
 def numbers(name: str, values: Any) -> Array:

@@ -30,7 +30,8 @@ def balance(model: Model, streams: Streams) -> Balance:
     at_outlet = sign * (t_out - annulus.at_tube_outlet)
     mean_difference = lmtd(at_inlet, at_outlet)
 
-    result = Balance({"q_w": duty, "lmtd_k": mean_difference})
+    velocity = flow / (tube.density * geometry.tube.flow_area)
+    result = Balance({"q_w": duty, "lmtd_k": mean_difference, "velocity_tube_m_s": velocity})
     network = Network(geometry, duty / mean_difference, annulus.alpha, geometry.diameter_ratio)
     result.close(network, annulus, tube, flow)
     result.compare_duties(q_tube, q_annulus, model.heat_balance_limit)

@@ -1,0 +1,127 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from coilrig.cli import log_options
+from coilrig.cli.options import RIG_HELP, JsonOption
+
+
+def _option(flag: str, metavar: str, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text, show_default=False)
+
+
+def command(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Run files, logs or tables of points.")
+    ],
+    rig: Annotated[
+        str | None, _option("--rig", "RIG", f"{RIG_HELP} A run file holds its own.")
+    ] = None,
+    method: Annotated[
+        str | None, _option("--method", "consistent|published", "Instead of the rig file's.")
+    ] = None,
+    out: Annotated[
+        Path | None, _option("--out", "DIR", "The folder for the results; FILE-results by default.")
+    ] = None,
+    as_json: JsonOption = False,
+    no_report: Annotated[
+        bool, typer.Option("--no-report", help="Write only result.json and the CSV tables.")
+    ] = False,
+    exclude: Annotated[
+        list[str] | None, _option("--exclude", "POINTS", "Leave points out of the fits: 3,7-9.")
+    ] = None,
+    window: Annotated[
+        list[str] | None,
+        _option(
+            "--window",
+            "START..END",
+            'A window set by hand: "10 min..20 min", or "14:05..14:15,flow_annulus=5 L/min". '
+            "Repeatable.",
+        ),
+    ] = None,
+    per_window: Annotated[
+        list[str] | None,
+        _option(
+            "--per-window",
+            "QUANTITY=LIST",
+            'A value or label for each window, as in "flow_annulus=4,4.5,5 L/min". Repeatable.',
+        ),
+    ] = None,
+    detect: Annotated[
+        bool, typer.Option("--detect", help="Find windows anew, though a campaign marked its own.")
+    ] = False,
+    hold: Annotated[
+        str | None, _option("--hold", "TIME", 'How long a point must be steady, as in "3 min".')
+    ] = None,
+    exponent: Annotated[
+        list[str] | None,
+        _option("--exponent", "b|c=VALUE", "Hold the exponent of Re (b) or Pr (c). Repeatable."),
+    ] = None,
+    wilson_exponent: Annotated[
+        str | None, _option("--wilson-exponent", "N|fit", "The exponent of the Wilson plots.")
+    ] = None,
+    monte_carlo: Annotated[
+        int, _option("--monte-carlo", "DRAWS", "Check the uncertainties by simulation; try 2000.")
+    ] = 0,
+    seed: Annotated[int, _option("--seed", "N", "The seed of those draws; 0 by default.")] = 0,
+    column: log_options.ColumnOption = None,
+    constant: log_options.ConstantOption = None,
+    unit: log_options.UnitOption = None,
+    accept_suspect: log_options.AcceptSuspectOption = None,
+    date_order: log_options.DateOrderOption = None,
+    decimal: log_options.DecimalOption = None,
+    separator: log_options.SeparatorOption = None,
+    encoding: log_options.EncodingOption = None,
+    sheet: log_options.SheetOption = None,
+    header_line: log_options.HeaderLineOption = None,
+) -> None:
+    """Turn measurements into film coefficients, Wilson plots and a correlation.
+
+    \b
+    Example:
+      coilrig analyze examples/evaporator-2020-measured.csv --rig helical-evaporator
+    """
+    from coilrig.analysis.selection import parse_exponents, parse_seconds
+    from coilrig.cli import output
+    from coilrig.job import analyze
+    from coilrig.views.summary import print_summary
+
+    read = log_options.read_options(
+        column=column,
+        constant=constant,
+        unit=unit,
+        accept_suspect=accept_suspect,
+        date_order=date_order,
+        decimal=decimal,
+        separator=separator,
+        encoding=encoding,
+        sheet=sheet,
+        header_line=header_line,
+    )
+    out = out or Path(f"{files[0].stem}-results")
+    with output.progress() as progress:
+        analysis = analyze(
+            rig,
+            files,
+            out=out,
+            report=not no_report,
+            read=read,
+            method=method,
+            windows=window or (),
+            per_window=per_window or (),
+            detect=detect,
+            hold=None if hold is None else parse_seconds(hold),
+            exclude=exclude or (),
+            wilson_exponent=wilson_exponent,
+            exponents=parse_exponents(exponent or ()),
+            monte_carlo=monte_carlo,
+            seed=seed,
+            progress=progress,
+        )
+    print_summary(analysis.document, output.console(stderr=as_json))
+    names = [path.name for path in analysis.files if path.parent == out]
+    first = [name for name in names if not name.endswith(".csv")]
+    output.say(f"\nWrote {', '.join(first)} and CSV tables to {out}", stderr=as_json)
+    if as_json:
+        output.print_json(analysis.document)
