@@ -1,48 +1,66 @@
 """From users' files to measurements."""
 
-import csv
-import hashlib
 import os
-import re
 from collections.abc import Sequence
-from datetime import datetime
+from functools import partial
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
+from coilrig.logs import mapping, roles
 from coilrig.logs.combining import combine
+from coilrig.logs.converting import Conversion
+from coilrig.logs.dates import shown_order
+from coilrig.logs.opening import format_name, naming, read_table, sha256
 from coilrig.logs.options import ReadOptions
-from coilrig.rig.measurements import Measurements, Origin, to_default_units
+from coilrig.logs.table import Table
+from coilrig.logs.timeline import Timeline, read_timeline
+from coilrig.rig.measurements import Measurements, Notice, Origin
 from coilrig.rig.model import Rig
-from coilrig.rig.quantities import LABELS, MEASURED
-from coilrig.rig.units import parse_unit
+
+FilePath = str | os.PathLike[str]
 
 
 def read_measurements(
-    paths: Sequence[str | os.PathLike[str]], rig: Rig, options: ReadOptions | None = None
+    paths: FilePath | Sequence[FilePath], rig: Rig, options: ReadOptions | None = None
 ) -> Measurements:
-    """The quantities in clean CSV files whose columns are named by quantity."""
-    return combine([_read(Path(path), rig) for path in paths])
+    """The quantities in CSV files or workbooks: all of them logs, or all tables of points."""
+    options = options or ReadOptions()
+    mapping.check_names(options)
+    files = [Path(paths)] if isinstance(paths, str | os.PathLike) else list(map(Path, paths))
+    suits = partial(mapping.count_matches, channels=rig.channels, options=options)
+    read = []
+    for path in files:
+        with naming(path):
+            table = read_table(path, options, suits)
+            read.append((path, table, read_timeline(table, options)))
+
+    orders = {shown_order(timeline.dates) for _, _, timeline in read} - {None}
+    hint = orders.pop() if len(orders) == 1 else None
+    parts = []
+    for path, table, timeline in read:
+        with naming(path):
+            if hint and timeline.dates and timeline.dates.doubt:
+                timeline = read_timeline(table, options, hint)
+            parts.append(_measurements(path, table, timeline, rig, options))
+    return combine(parts)
 
 
-def _read(path: Path, rig: Rig) -> Measurements:
-    header, *rows = csv.reader(path.read_text(encoding="utf-8-sig").splitlines())
-    readings, start = {}, None
-    others: dict[str, Any] = {}
-    for title, cells in zip(header, zip(*rows, strict=True), strict=True):
-        name, _, unit = (re.split(r"\s*([\[(])", title.rstrip("])"), maxsplit=1) + ["", ""])[:3]
-        if name in MEASURED:
-            values = np.array([cell or "nan" for cell in cells], float)
-            readings[name] = values, parse_unit(unit or MEASURED[name].default_unit)
-        elif name in LABELS:
-            others[name] = np.array(cells)
-        elif name == "time" and ":" in cells[0]:
-            start = datetime.fromisoformat(cells[0])
-            others[name] = np.array(
-                [(datetime.fromisoformat(cell) - start).total_seconds() for cell in cells]
-            )
-        elif name == "time":
-            others[name] = np.array(cells, float) * parse_unit(unit or "s", "time").scale
-    origin = Origin(path.name, hashlib.sha256(path.read_bytes()).hexdigest(), "CSV", len(rows))
-    return Measurements(others | to_default_units(rig, readings), start, [origin])
+def _measurements(
+    path: Path, table: Table, timeline: Timeline, rig: Rig, options: ReadOptions
+) -> Measurements:
+    readings = roles.channels(table, timeline.columns)
+    mapped = mapping.map_columns(table, readings, rig.channels, options)
+    columns = Conversion(table, mapped, rig, options).columns(
+        readings or table.columns, is_log=timeline.seconds is not None
+    )
+    columns = {name: values[timeline.rows] for name, values in columns.items()}
+    if timeline.seconds is not None:
+        columns = {"time": timeline.seconds, **columns}
+    return Measurements(
+        columns,
+        timeline.start,
+        [Origin(path.name, sha256(path), format_name(table), len(timeline.rows))],
+        [
+            Notice(notice.code, f"{path.name}: {notice.message}")
+            for notice in (*table.notices, *timeline.notices)
+        ],
+    )

@@ -14,9 +14,9 @@ from coilrig.physics.arrays import ZERO_CELSIUS, Array, as_array
 from coilrig.rig.model import Rig
 from coilrig.rig.units import Amount, Unit
 
-_INLETS = {"flow_annulus": "t_annulus_in", "flow_tube": "t_tube_in"}
+INLETS = {"flow_annulus": "t_annulus_in", "flow_tube": "t_tube_in"}
 _PRESSURES = {"flow_annulus": "p_annulus", "flow_tube": "p_tube"}
-_ROOM_C = 20.0  # distillate is measured out at room temperature
+ROOM_C = 20.0  # distillate is measured out at room temperature
 
 
 @dataclass(frozen=True)
@@ -90,13 +90,13 @@ def to_default_units(rig: Rig, readings: Mapping[str, tuple[ArrayLike, Unit]]) -
 
 def metered_density(flow: str, columns: Mapping[str, Any]) -> Array:
     """kg/m3 of the liquid that a volume flow meter on this stream sees."""
-    inlet = _INLETS.get(flow)
+    inlet = INLETS.get(flow)
     if inlet is not None and inlet not in columns:
         raise CoilrigError(
             f"{flow} is a volume flow, and turning it into mass flow needs {inlet}; "
             f"supply {inlet}, or give {flow} in kg/s"
         )
-    temperature = as_array(columns[inlet] if inlet else _ROOM_C) + ZERO_CELSIUS
+    temperature = as_array(columns[inlet] if inlet else ROOM_C) + ZERO_CELSIUS
     pressure = as_array(columns.get(_PRESSURES.get(flow, ""), np.nan)) * 1e3
     # Pressure hardly moves a liquid's density, so a missing one must not cost the flow.
     pressure = np.where(np.isnan(pressure), water.P_STANDARD, pressure)

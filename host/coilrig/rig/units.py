@@ -54,9 +54,9 @@ _US_GALLON = 3.785411784e-3
 # Dimension: (name, scale, other spellings). Case, spaces and dots do not matter.
 _TABLE: dict[str, list[tuple[str, float, str]]] = {
     "temperature": [
-        ("degC", 1.0, "c celsius centigrade"),
+        ("degC", 1.0, "c oc celsius centigrade degcelsius"),
         ("K", 1.0, "kelvin degk"),
-        ("degF", 5 / 9, "f fahrenheit"),
+        ("degF", 5 / 9, "f fahrenheit degfahrenheit"),
     ],
     "pressure": [
         ("kPa", 1.0, "kilopascal"),
@@ -70,6 +70,8 @@ _TABLE: dict[str, list[tuple[str, float, str]]] = {
         ("mmHg", 0.133322387415, ""),
         ("inHg", 3.386388640341, '"hg'),
         ("torr", 101.325 / 760, ""),
+        ("cmHg", 1.33322387415, ""),
+        ("kgf/cm2", 98.0665, "kg/cm2"),
     ],
     "mass flow": [
         ("kg/s", 1.0, ""),
@@ -77,7 +79,9 @@ _TABLE: dict[str, list[tuple[str, float, str]]] = {
         ("g/min", 1e-3 / 60, ""),
         ("kg/min", 1 / 60, ""),
         ("kg/h", 1 / 3600, ""),
-        ("lb/h", 0.45359237 / 3600, ""),
+        ("lb/s", 0.45359237, "lbm/s"),
+        ("lb/min", 0.45359237 / 60, "lbm/min"),
+        ("lb/h", 0.45359237 / 3600, "lbm/h"),
     ],
     "volume flow": [
         ("m3/s", 1.0, ""),
@@ -97,6 +101,7 @@ _TABLE: dict[str, list[tuple[str, float, str]]] = {
         ("ms", 1e-3, "msec"),
         ("min", 60.0, "mins minute minutes"),
         ("h", 3600.0, "hr hrs hour hours"),
+        ("d", 86400.0, "day days"),
     ],
     "conductivity": [("W/(m K)", 1.0, "w/m/k w/m-k w/mc w/mdegc w/m1k")],
     "voltage": [("V", 1.0, "vdc volt volts"), ("mV", 1e-3, "mvdc")],
@@ -139,6 +144,11 @@ def find_unit(text: str) -> Unit | None:
         if unit is not None and unit.dimension == "pressure":
             return replace(unit, gauge=gauge)
     return None
+
+
+def says_gauge_or_absolute(text: str) -> bool:
+    """Whether a pressure unit is spelled with its reference, as psig and "bar abs" are."""
+    return find_unit(text) is not None and _fold(text) not in _UNITS
 
 
 def unit_names(*dimensions: str) -> str:

@@ -1,0 +1,174 @@
+"""A table's mapped columns as quantities in default units."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from coilrig.errors import CoilrigError
+from coilrig.logs import plausibility
+from coilrig.logs.cells import NUMBER, STAMP, TEXT
+from coilrig.logs.faults import Faults
+from coilrig.logs.options import ReadOptions
+from coilrig.logs.signals import Reading, read_signal
+from coilrig.logs.table import Column, Table, listing, on_lines
+from coilrig.physics.arrays import Array
+from coilrig.rig.measurements import to_default_units
+from coilrig.rig.model import Rig
+from coilrig.rig.quantities import LABELS, MEASURED
+from coilrig.rig.units import Unit, parse_amount
+
+_GLITCHES = 0.1  # the share of a log's values that may be impossible before the unit is blamed
+
+
+class Conversion:
+    def __init__(
+        self, table: Table, mapped: Mapping[str, Column], rig: Rig, options: ReadOptions
+    ) -> None:
+        self.table, self.mapped, self.rig, self.options = table, mapped, rig, options
+        self.units = {self._meant("--unit", key): unit for key, unit in options.units.items()}
+        self.accepted = {self._meant("--accept-suspect", key) for key in options.accept_suspect}
+
+    def columns(self, choices: list[Column], *, is_log: bool) -> dict[str, NDArray[Any]]:
+        """Every quantity found, a value for each of the table's rows.
+
+        `choices` are the columns to offer for one that is missing.
+        """
+        self._check_present(choices)
+        readings = {}
+        for name in MEASURED:
+            if name in self.mapped and (reading := self._read(name, readings)):
+                readings[name] = reading
+        stated: dict[str, tuple[ArrayLike, Unit]] = {
+            name: (np.where(np.isfinite(reading.values), reading.values, np.nan), reading.unit)
+            for name, reading in readings.items()
+        }
+        for name, text in self.options.constants.items():
+            if name in MEASURED:
+                try:
+                    amount = parse_amount(text, *MEASURED[name].dimensions)
+                except CoilrigError as error:
+                    raise CoilrigError(f"--constant {name}: {error}") from error
+                stated[name] = amount.value, amount.unit
+        with np.errstate(all="ignore"):
+            converted = to_default_units(self.rig, stated)
+        columns = {n: np.array(np.broadcast_to(x, len(self.table))) for n, x in converted.items()}
+        # The barometer and the temperatures first: a fault in them shows in the others too.
+        for name in sorted(stated, key=lambda name: (name != "p_ambient", name[0] != "t")):
+            self._check_possible(name, columns[name], readings.get(name), is_log)
+        return columns | self._labels()
+
+    def _meant(self, flag: str, key: str) -> Column | None:
+        if key in (*MEASURED, *LABELS, "time"):
+            return self.mapped.get(key)
+        return self.table.require(flag, key)
+
+    def _supplied(self, name: str) -> bool:
+        return name in (*self.options.constants, *self.options.deferred, *self.rig.constants)
+
+    def _check_present(self, choices: list[Column]) -> None:
+        missing = [n for n in self.rig.required if n not in self.mapped and not self._supplied(n)]
+        if not missing:
+            return
+        described = [
+            f"{name} (channel {channel.channel} in the rig file)"
+            if (channel := self.rig.channels.get(name)) and channel.channel
+            else name
+            for name in missing
+        ]
+        raise CoilrigError(
+            f"no column for {', '.join(described)}. {listing(choices)}. Add "
+            + " ".join(f'--column "{name}=HEADER"' for name in missing)
+            + f', or for what was not logged --constant "{missing[-1]}=AMOUNT UNIT"'
+        )
+
+    def _read(self, name: str, earlier: Mapping[str, Reading]) -> Reading | None:
+        column = self.mapped[name]
+        needed = name in self.rig.required or (
+            name == "p_ambient" and any(reading.unit.gauge for reading in earlier.values())
+        )
+        needed = needed and not self._supplied(name)
+        if column.kind != NUMBER:
+            found = "dates or times" if column.kind == STAMP else repr(max(column.values[:9]))
+            raise CoilrigError(
+                f"column {column} is {name}, but it holds {found}, not numbers. Put any unit in "
+                f"the header, or choose another column with --column {name}=HEADER"
+            )
+        if np.isnan(column.values).all():
+            if needed:
+                raise CoilrigError(
+                    f"column {column} is {name}, but it is empty. If it holds formulas, save the "
+                    f'workbook in a spreadsheet program; or give --constant "{name}=AMOUNT UNIT"'
+                )
+            return None
+        reading = read_signal(name, column, self.rig.channels.get(name), self.units.get(column))
+        faults = Faults.of(column, reading.out_of_range)
+        about = f"column {column} ({name}): {faults}"
+        if faults.suspect and column not in self.accepted:
+            advice = (
+                f"{about}, so its other values cannot be trusted. Check its wiring, map another "
+                f"column with --column {name}=HEADER, or insist with --accept-suspect {name}"
+            )
+            if needed:
+                raise CoilrigError(advice)
+            self.table.note("suspect-channel", f"left out {advice}.")
+            return None
+        if faults.count:
+            code = "suspect-channel" if faults.suspect else "missing-readings"
+            self.table.note(code, f"{about}; they count as missing.")
+        self._note_assumptions(name, column, reading)
+        return reading
+
+    def _note_assumptions(self, name: str, column: Column, reading: Reading) -> None:
+        if column in self.units:
+            return
+        if reading.assumed and name in self.options.columns:
+            message = f"column {column} states no unit, and was taken as {reading.unit}"
+        elif column.heading.unit_text.lower() == "psi" and name != "p_ambient":
+            message = f"column {column} was taken as absolute pressure, not psig"
+            if reading.unit.gauge:
+                return
+        else:
+            return
+        self.table.note("assumed-unit", f'{message}; --unit "{name}=UNIT" says otherwise.')
+
+    def _check_possible(
+        self, name: str, values: Array, reading: Reading | None, is_log: bool
+    ) -> None:
+        limits = plausibility.bounds(self.rig, name, assumed=bool(reading and reading.assumed))
+        rows = np.flatnonzero(plausibility.impossible(values, limits))
+        if not len(rows):
+            return
+        default = MEASURED[name].default_unit
+        possible = f"{name} lies between {limits[0]:.4g} and {limits[1]:.5g} {default}"
+        if limits[0] == -limits[1]:
+            possible = f"this exchanger cannot pass more than {limits[1]:.3g} {default}"
+        if reading is None:
+            constant = self.options.constants[name]
+            raise CoilrigError(f"--constant {name}={constant} is impossible: {possible}")
+        column, row = self.mapped[name], rows[0]
+        given = f"{reading.values[row]:g} {reading.unit}"
+        if str(reading.unit) != default:
+            given += f" ({values[row]:.5g} {default})"
+        lines = self.table.lines[rows].tolist()
+        about = f"{on_lines(lines)}, column {column}: {given} is impossible, since {possible}"
+        few = is_log and len(rows) <= _GLITCHES * np.isfinite(values).sum()
+        if not few and column not in self.accepted:
+            gauge = ", with gauge if it is one" if default == "kPa" else ""
+            raise CoilrigError(
+                f'{about}. Is the unit wrong? Give --unit "{name}=UNIT"{gauge}. If the unit is '
+                f"right, --accept-suspect {name} counts such values as missing"
+            )
+        values[rows] = np.nan
+        self.table.note("impossible-values", f"{about}; such values count as missing.")
+
+    def _labels(self) -> dict[str, NDArray[Any]]:
+        labels: dict[str, NDArray[Any]] = {}
+        for name in LABELS:
+            column = self.mapped.get(name)
+            if name in self.options.constants:
+                labels[name] = np.full(len(self.table), self.options.constants[name], object)
+            elif column and column.kind == TEXT and any(column.values):
+                labels[name] = column.values
+        return labels

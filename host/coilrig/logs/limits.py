@@ -1,0 +1,20 @@
+"""How large a file may be. Past a limit it is refused, before memory runs out."""
+
+from coilrig.errors import CoilrigError
+
+TEXT_BYTES = 2_000_000_000
+LINE_CHARACTERS = 1_000_000
+COLUMNS = 2_000
+CELLS = 100_000_000
+TABLES = 200  # different headers in one file
+PREAMBLE_ROWS = 2_000
+
+SHEET_ROWS = 1_048_576  # Excel's own
+UNPACKED_BYTES = 500_000_000
+UNPACKED_BESIDE_SHEETS = 100_000_000  # shared text and styles, which are held whole
+WORKBOOK_PARTS = 5_000
+
+
+def check(amount: int, limit: int, what: str, cure: str = "split it into smaller files") -> None:
+    if amount > limit:
+        raise CoilrigError(f"it has more than {limit:,} {what}, the most coilrig reads; {cure}")

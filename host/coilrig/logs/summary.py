@@ -1,0 +1,152 @@
+"""What a file holds, as read: the content of `coilrig inspect`."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from coilrig.logs import mapping, roles
+from coilrig.logs.faults import Faults
+from coilrig.logs.opening import format_name, naming, read_table
+from coilrig.logs.options import DECIMAL_MARKS, SEPARATORS, ReadOptions
+from coilrig.logs.ordering import usual_step
+from coilrig.logs.table import Column, Table
+from coilrig.logs.timeline import Timeline, read_timeline
+from coilrig.physics.arrays import Array
+from coilrig.rig.channels import Channel
+from coilrig.rig.measurements import Measurements, Notice
+from coilrig.rig.quantities import MEASURED
+
+_GAP_STEPS = 2.5  # so that one lost scan is no gap, and two are
+_MOST_GAPS = 100
+
+
+@dataclass
+class ChannelSummary:
+    """Statistics are in the file's own unit. A suspect channel has none."""
+
+    name: str
+    unit: str | None
+    missing: int
+    mean: float | None = None
+    min: float | None = None
+    max: float | None = None
+    suspect: bool = False
+    channel: int | None = None
+    quantity: str | None = None
+
+
+@dataclass
+class Gap:
+    start_s: float
+    duration_s: float
+
+
+@dataclass
+class Summary:
+    file: str
+    format: str
+    rows: int
+    kind: str = "points"  # or "log"
+    start: str | None = None
+    end: str | None = None
+    duration_s: float | None = None
+    interval_s: float | None = None
+    gap_count: int = 0
+    gaps: list[Gap] = field(default_factory=list)  # the longest, in time order
+    read_as: dict[str, str | int] = field(default_factory=dict)
+    channels: list[ChannelSummary] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
+
+
+def summarize_file(path: Path, options: ReadOptions, channels: Mapping[str, Channel]) -> Summary:
+    """`channels` are those of a rig file, if there is one to map the columns by."""
+    mapping.check_names(options)
+    with naming(path):
+        table = read_table(path, options)
+        timeline = read_timeline(table, options)
+        readings = roles.channels(table, timeline.columns)
+        mapped = mapping.map_columns(table, readings, channels, options, table.note)
+    summary = Summary(path.name, format_name(table), len(timeline.rows))
+    summary.read_as = _read_as(table, timeline)
+    summary.warnings = [*table.notices, *timeline.notices]
+    if timeline.seconds is not None:
+        _add_times(summary, timeline.seconds, timeline.start)
+    quantities = {column: name for name, column in mapped.items()}
+    for column in readings:
+        channel = _channel(column, column.values[timeline.rows], summary)
+        channel.quantity = quantities.get(column)
+        summary.channels.append(channel)
+    return summary
+
+
+def summarize_measurements(measurements: Measurements) -> Summary:
+    """The same for a run, whose readings are in default units."""
+    origin = measurements.origins[0]
+    summary = Summary(origin.name, origin.format, len(measurements))
+    summary.warnings = list(measurements.notices)
+    _add_times(summary, measurements.columns["time"], measurements.start)
+    for name, values in measurements.columns.items():
+        if name in MEASURED:
+            channel = _statistics(name, MEASURED[name].default_unit, values)
+            channel.quantity = name
+            summary.channels.append(channel)
+    return summary
+
+
+def _read_as(table: Table, timeline: Timeline) -> dict[str, str | int]:
+    separators = {character: name for name, character in SEPARATORS.items()}
+    marks = {character: name for name, character in DECIMAL_MARKS.items()}
+    time, dates = timeline.columns, timeline.dates
+    found = {
+        "sheet": table.sheet,
+        "encoding": table.encoding,
+        "separator": separators.get(table.separator or ""),
+        "decimal": marks[table.decimal] if table.separator else None,
+        "header_line": table.header_line,
+        "time_column": time.main.heading.text if time else None,
+        "time_form": timeline.form,
+        "date_order": dates.order if dates else None,
+        "date_evidence": dates.reason if dates else None,
+    }
+    return {key: value for key, value in found.items() if value is not None}
+
+
+def _add_times(summary: Summary, seconds: Array, start: dt.datetime | None) -> None:
+    summary.kind = "log"
+    if start is not None:
+        summary.start, summary.end = (
+            (start + dt.timedelta(seconds=float(seconds[row]))).isoformat() for row in (0, -1)
+        )
+    summary.duration_s = round(float(seconds[-1] - seconds[0]), 6)
+    summary.interval_s = round(usual_step(seconds), 6) or None
+    steps = np.diff(seconds)
+    rows = np.flatnonzero(steps > _GAP_STEPS * usual_step(seconds))
+    summary.gap_count = len(rows)
+    longest = np.sort(rows[np.argsort(-steps[rows], kind="stable")[:_MOST_GAPS]])
+    summary.gaps = [Gap(float(seconds[row]), round(float(steps[row]), 6)) for row in longest]
+
+
+def _channel(column: Column, values: Array, summary: Summary) -> ChannelSummary:
+    heading, faults = column.heading, Faults.of(column)
+    unit = str(heading.unit) if heading.unit else heading.unit_text or None
+    channel = _statistics(heading.text, unit, values)
+    channel.channel = heading.channel
+    if faults.suspect:
+        channel.suspect = True
+        channel.mean = channel.min = channel.max = None
+        message = f"column {column}: {faults}, so its other values cannot be trusted either."
+        summary.warnings.append(Notice("suspect-channel", message))
+    elif faults.count:
+        summary.warnings.append(Notice("missing-readings", f"column {column}: {faults}."))
+    return channel
+
+
+def _statistics(name: str, unit: str | None, values: Array) -> ChannelSummary:
+    good = values[np.isfinite(values)]
+    channel = ChannelSummary(name, unit, len(values) - len(good))
+    if len(good):
+        channel.mean, channel.min, channel.max = map(float, (good.mean(), good.min(), good.max()))
+    return channel
