@@ -1,0 +1,37 @@
+"""Liquid water on both sides. Either may be the hot one."""
+
+from coilrig_core import flags
+from coilrig_core.online.zones import Exchanger, Q, Undefined, lmtd, need
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from coilrig_core.bundle import Bundle
+    from coilrig_core.online.zones import Values
+
+
+class Service(Exchanger):
+    def __init__(self, bundle: "Bundle") -> None:
+        super().__init__(bundle)
+        tube = bundle.columns["tube"]
+        self._columns = tube["cp"], tube["viscosity"], tube["conductivity"]
+        self._sign = 1
+
+    def tube_side(self, values: "Values") -> None:
+        """Nothing is known from the tube alone."""
+
+    def annulus_side(self, values: "Values") -> None:
+        self._sign = 1 if need(values, "t_tube_in") > need(values, "t_annulus_in") else -1
+        self.annulus(values, self._sign, False)
+
+    def balance(self, values: "Values") -> None:
+        t_in, t_out = need(values, "t_tube_in"), need(values, "t_tube_out")
+        flow, sign, axis = need(values, "flow_tube"), self._sign, self.tube_axis
+        axis.find((t_in + t_out) / 2)
+        cp, viscosity, k = [axis.read(column) for column in self._columns]
+        q_tube = sign * flow * cp * (t_in - t_out)
+        if flow <= 0 or q_tube <= 0:
+            raise Undefined(flags.NO_DUTY)
+        self.online[Q] = duty = (q_tube + self.gain) / 2
+        mean_difference = lmtd(sign * (t_in - self.first), sign * (t_out - self.second))
+        re = self.tube_re * flow / viscosity
+        self.close(duty, mean_difference, self.length, re, cp * viscosity / k, k)

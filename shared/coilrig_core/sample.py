@@ -1,0 +1,116 @@
+"""The packed sample: what a sample frame carries in base64, and what the spool keeps.
+
+It describes itself, so that it can be read long after the device was rewired or reset.
+NaN stands for a missing value here, and never leaves this module.
+"""
+
+import struct
+from binascii import a2b_base64, b2a_base64
+
+from coilrig_core import frames, quantities, status
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Any
+
+ONLINE = (
+    "t_sat_c",
+    "q_w",
+    "lmtd_k",
+    "u_w_m2k",
+    "u_predicted_w_m2k",
+    "alpha_annulus_w_m2k",
+    "alpha_tube_w_m2k",
+    "re_tube",
+)
+
+HEAD = "<IIIHIIHIBB"
+HEAD_FIELDS = (
+    "boot",
+    "seq",
+    "seconds",  # of uptime
+    "milliseconds",
+    "boot_time",  # Unix time at boot, or 0 while the device has no clock
+    "bundle",
+    "flags",
+    "alarms",
+    "online_count",
+    "reading_count",
+)
+_HEAD_SIZE = struct.calcsize(HEAD)
+_NAN = float("nan")
+_LARGEST = 3e38
+
+
+class Packer:
+    """Packs the samples of one set of channels."""
+
+    def __init__(self, channels: "Sequence[str]") -> None:
+        self._codes = [quantities.NAMES.index(name) for name in channels]
+        self._format = HEAD + "f" * len(ONLINE) + "BBf" * len(channels)
+
+    def pack(
+        self, head: "Sequence[int]", online: "Sequence[float | None]", readings: "Sequence[Any]"
+    ) -> bytes:
+        """`head` is the first eight fields; each reading has a `status` and a `value`."""
+        fields: "list[float]" = list(head)
+        fields.append(len(ONLINE))
+        fields.append(len(readings))
+        for value in online:
+            fields.append(value if value is not None and -_LARGEST < value < _LARGEST else _NAN)
+        for code, reading in zip(self._codes, readings):
+            fields.append(code)
+            fields.append(reading.status)
+            fields.append(_NAN if reading.status else reading.value)
+        return struct.pack(self._format, *fields)
+
+
+class Sample:
+    """A packed sample, read. Raises ValueError if it is not one."""
+
+    def __init__(self, record: bytes) -> None:
+        if len(record) < _HEAD_SIZE:
+            raise ValueError("sample too short")
+        head = struct.unpack_from(HEAD, record)
+        if len(record) != _HEAD_SIZE + 4 * head[8] + 6 * head[9]:
+            raise ValueError("sample of the wrong length")
+        self.record = record
+        self.boot: int = head[0]
+        self.seq: int = head[1]
+        self.uptime_ms: int = head[2] * 1000 + head[3]
+        self.boot_time: "int | None" = head[4] or None
+        self.bundle: int = head[5]
+        self.flags: int = head[6]
+        self.alarms: int = head[7]
+        rest = struct.unpack_from("<" + "f" * head[8] + "BBf" * head[9], record, _HEAD_SIZE)
+        self.online: "dict[str, float | None]" = {
+            name: _number(rest[index]) if index < head[8] else None
+            for index, name in enumerate(ONLINE)
+        }
+        self.raw: "dict[str, float | None]" = {}
+        self.status: "dict[str, int]" = {}
+        for at in range(head[8], len(rest), 3):
+            if rest[at] < len(quantities.NAMES):  # a later firmware may know more of them
+                name, state, value = quantities.NAMES[rest[at]], rest[at + 1], _number(rest[at + 2])
+                self.raw[name] = None if state else value
+                self.status[name] = state or (status.GARBLED if value is None else status.OK)
+
+
+def _number(value: float) -> "float | None":
+    return value if -_LARGEST < value < _LARGEST else None
+
+
+def identify(record: bytes) -> "tuple[int, int]":
+    """A packed sample's boot and sequence number."""
+    boot, seq = struct.unpack_from("<II", record)
+    return boot, seq
+
+
+def to_frame(record: bytes) -> bytes:
+    boot, seq = identify(record)
+    return frames.encode(frames.SAMPLE, boot, seq, b2a_base64(record)[:-1])
+
+
+def from_body(body: bytes) -> Sample:
+    return Sample(a2b_base64(body))
