@@ -1,0 +1,59 @@
+"""Small file operations that behave alike on littlefs and on a PC."""
+
+import os
+
+_replace = getattr(os, "replace", os.rename)  # on Windows, rename will not overwrite
+
+
+def read(path: str) -> "bytes | None":
+    try:
+        with open(path, "rb") as file:
+            return file.read()
+    except OSError:
+        return None
+
+
+def write(path: str, data: bytes) -> None:
+    """Leave the old content or the new, whenever the power fails."""
+    with open(path + ".tmp", "wb") as file:
+        file.write(data)
+    _replace(path + ".tmp", path)
+
+
+def exists(path: str) -> bool:
+    try:
+        os.stat(path)
+    except OSError:
+        return False
+    return True
+
+
+def remove(path: str) -> None:
+    try:
+        os.remove(path)
+    except OSError:
+        pass
+
+
+def numbered(folder: str) -> "list[str]":
+    """The folder's files that are named by digits, oldest first. Makes the folder if need be."""
+    try:
+        os.mkdir(folder)
+    except OSError:
+        pass
+    try:
+        names = sorted(os.listdir(folder))
+    except OSError:
+        return []
+    for name in names:
+        if name.endswith(".tmp"):
+            remove(folder + "/" + name)
+    return [name for name in names if name.isdigit()]
+
+
+def free_bytes(folder: str) -> "int | None":
+    try:
+        stats = os.statvfs(folder)
+    except (OSError, AttributeError):
+        return None
+    return int(stats[1] * stats[4])

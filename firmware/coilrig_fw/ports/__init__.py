@@ -1,0 +1,1 @@
+"""What differs between a board and a PC."""
