@@ -18,3 +18,7 @@ SourceArgument = Annotated[
         "or 34970a:PORT.",
     ),
 ]
+DirectRigOption = Annotated[
+    str | None,
+    typer.Option("--rig", metavar="RIG", help="The rig file; only 34970a:PORT needs it."),
+]

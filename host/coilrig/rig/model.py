@@ -87,7 +87,7 @@ class Rig(Section):
         if ambient and ambient.unit.gauge:
             section = "channels" if isinstance(ambient, Channel) else "constants"
             raise KeyProblem(f"{section}.p_ambient", "must be an absolute pressure")
-        check_wiring(self.sources, self.channels)
+        check_wiring(self.sources, self.channels, self.device.alarm_pin)
         self._check_annulus_film()
         return self
 

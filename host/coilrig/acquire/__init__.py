@@ -1,0 +1,1 @@
+"""Talking to a device, recording its samples, and reading them back."""

@@ -1,0 +1,72 @@
+"""What a device says about itself."""
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from coilrig.rig.model import RIG_ID
+
+_U32 = 0xFFFFFFFF
+
+
+class _Reported(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)  # a later firmware may say more
+
+
+class Correlation(_Reported):
+    a: float
+    b: float
+    c: float
+    annulus_factor: float
+    re_range: tuple[float, float] | None
+    fit: str
+
+    def __str__(self) -> str:
+        factor = f", annulus factor {self.annulus_factor:.4g}" * (self.annulus_factor != 1)
+        return f"Nu = {self.a:.5g} Re^{self.b:.5g} Pr^{self.c:.5g}{factor}"
+
+
+class About(_Reported):
+    """The bundle in force. `exchanger` and `calibration` are from `coilrig.rig.identity`."""
+
+    service: str
+    exchanger: str
+    calibration: str
+    correlation: Correlation | None
+
+
+class DeviceStatus(_Reported):
+    rig: str = Field(pattern=f"^{RIG_ID.pattern}$")
+    boot: int = Field(ge=0, le=_U32)
+    firmware: str
+    runtime: str
+    board: str
+    device: str
+    reset: str
+    crash: str | None
+    uptime_ms: int = Field(ge=0, le=_U32 * 1000)
+    boot_time: int | None
+    interval_ms: int = Field(gt=0, le=_U32)
+    overruns: int
+    next_seq: int = Field(ge=0, le=_U32)
+    command_seq: int = Field(ge=0, le=_U32)
+    signals: dict[str, str]
+    bundle: str | None
+    about: About | None
+    waiting: int  # samples that no recorder has acknowledged
+    spooled: int  # those of them that are in flash
+    oldest: tuple[int, int] | None  # the boot and sequence number of the first of them
+    dropped: int  # samples lost to a full spool in this boot
+    rejected: int
+    refused: int
+    heap_free: int | None
+    problems: dict[str, str]
+
+    @property
+    def correlation(self) -> Correlation | None:
+        return self.about.correlation if self.about else None
+
+
+def parse_status(body: bytes) -> DeviceStatus | None:
+    try:
+        return DeviceStatus.model_validate_json(body)
+    except ValidationError:
+        return None

@@ -1,0 +1,24 @@
+from coilrig.cli.options import DirectRigOption, JsonOption, SourceArgument
+
+
+def command(
+    source: SourceArgument, rig: DirectRigOption = None, as_json: JsonOption = False
+) -> None:
+    """Show a device's firmware, correlation, latest sample and backlog.
+
+    \b
+    Example:
+      coilrig status /dev/ttyACM0
+    """
+    from coilrig.acquire.client import Client
+    from coilrig.acquire.sources import open_source
+    from coilrig.cli.output import console, print_json
+    from coilrig.rig.loader import load_rig
+    from coilrig.views.device_status import status_document, status_table
+
+    with Client(open_source(source, load_rig(rig) if rig else None)) as client:
+        status, sample = client.fetch_status(), client.latest_sample()
+    if as_json:
+        print_json(status_document(status, sample))
+    else:
+        console().print(status_table(status, sample))
