@@ -1,0 +1,1 @@
+"""Building bundles and device files; flashing, pushing and checking a device."""

@@ -1,0 +1,102 @@
+"""Sending a bundle to a device, and making sure of what it then holds."""
+
+import base64
+from collections.abc import Callable
+
+from coilrig.acquire.client import Client
+from coilrig.acquire.status import DeviceStatus
+from coilrig.device.bundles import Coefficients, build_bundle, with_coefficients
+from coilrig.errors import CoilrigError
+from coilrig.rig.identity import exchanger_hash
+from coilrig.rig.model import Rig
+from coilrig_core.bundle import MAX_SIZE, Bundle, BundleError
+
+Progress = Callable[[str, float | None], None]
+
+_PART_BYTES = 126  # in base64, with its signature, this just fits a command frame
+
+
+def _quiet(what: str, fraction: float | None) -> None:
+    pass
+
+
+def push(
+    client: Client,
+    coefficients: Coefficients | None,
+    *,
+    fitted_on: Rig | None = None,
+    rig: Rig | None = None,
+    force: bool = False,
+    progress: Progress = _quiet,
+) -> DeviceStatus:
+    """Change the device's correlation; with `rig`, its geometry, calibration and limits too.
+
+    `fitted_on` is the rig that the coefficients were found for.
+    """
+    status = client.fetch_status()
+    if rig is not None and rig.id != status.rig and not force:
+        raise CoilrigError(
+            f"this device is {status.rig}, and the rig file is for {rig.id}; "
+            "check SOURCE and --rig, or add --force"
+        )
+    if rig is None and status.about is None:
+        raise CoilrigError("the device has no usable bundle to change; add --rig RIG to send one")
+    exchanger = exchanger_hash(rig) if rig else status.about and status.about.exchanger
+    if fitted_on is not None and exchanger_hash(fitted_on) != exchanger and not force:
+        raise CoilrigError(
+            f"these coefficients were fitted for {fitted_on.id}, with another service, geometry "
+            f"or annulus correlation than {'the rig file' if rig else 'the device'} has. "
+            "Add --rig with the rig file of the analysis to update the device as well, "
+            "or --force to send them anyway"
+        )
+    if rig is not None:
+        if coefficients is None and status.about and status.about.exchanger == exchanger:
+            coefficients = _pushed_coefficients(status)
+        data = build_bundle(rig, coefficients)
+    elif coefficients is not None:
+        data = with_coefficients(read_bundle(client, progress), coefficients)
+    else:
+        raise CoilrigError("nothing to push; give RESULT.json, --rig RIG or --rollback")
+    return send_bundle(client, data, progress)
+
+
+def _pushed_coefficients(status: DeviceStatus) -> Coefficients | None:
+    """A new calibration or alarm limit should not cost the device its fitted correlation."""
+    held = status.correlation
+    if held is None or held.fit == Coefficients.fit:
+        return None
+    return Coefficients(**held.model_dump())
+
+
+def send_bundle(client: Client, data: bytes, progress: Progress = _quiet) -> DeviceStatus:
+    client.fetch_status()
+    client.command(f"begin {len(data)}")
+    for offset in range(0, len(data), _PART_BYTES):
+        progress("Sending the bundle", offset / len(data))
+        part = base64.b64encode(data[offset : offset + _PART_BYTES]).decode()
+        client.command(f"put {offset} {part}")
+    client.command("commit")
+    if read_bundle(client, progress) != data:
+        raise CoilrigError("the device holds another bundle than was sent; push again")
+    return client.fetch_status()
+
+
+def read_bundle(client: Client, progress: Progress = _quiet) -> bytes:
+    """The bundle in force, from the device's flash."""
+    progress("Reading the device's bundle", None)
+    data = b""
+    try:
+        while len(data) <= MAX_SIZE and (part := client.ask(f"get {len(data)}").get("data")):
+            data += base64.b64decode(part)
+        Bundle(data)
+    except (BundleError, TypeError) as error:
+        raise CoilrigError(
+            f"the device's bundle could not be read ({error}); push again with --rig RIG"
+        ) from error
+    return data
+
+
+def roll_back(client: Client) -> DeviceStatus:
+    client.fetch_status()
+    client.command("rollback")
+    return client.fetch_status()
