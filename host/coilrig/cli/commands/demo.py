@@ -1,0 +1,42 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from coilrig.cli.options import JsonOption, RigOption
+
+
+def command(
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="Where the run, the result and the report go.")
+    ] = Path("coilrig-demo"),
+    rig: RigOption = "helical-condenser",
+    as_json: JsonOption = False,
+) -> None:
+    """Run the whole loop on an emulated rig: record, analyze, push, and check.
+
+    \b
+    Example:
+      coilrig demo
+      coilrig demo --rig double-pipe --out liquid-demo
+    """
+    from dataclasses import asdict
+
+    from coilrig.cli.output import print_json, progress, say
+    from coilrig.demo import RATE, prepare_folder, run_demo
+    from coilrig.emulator.device import EmulatedDevice
+    from coilrig.rig.loader import load_rig
+    from coilrig.views.demo_summary import demo_summary
+
+    loaded = load_rig(rig)
+    prepare_folder(out)
+    with EmulatedDevice(loaded, rate=RATE, tcp=0) as device, progress() as report:
+        say(
+            f"Emulating {loaded.id}: {len(device.plant.points)} operating points behind a 34970A, "
+            f"with the firmware on {device.firmware.runtime}.",
+            stderr=True,
+        )
+        outcome = asdict(run_demo(device, device.source, out, report))
+    say(demo_summary(outcome), stderr=as_json)
+    if as_json:
+        print_json(outcome)
