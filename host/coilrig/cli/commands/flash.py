@@ -1,0 +1,107 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from coilrig.cli.options import JsonOption, RigOption
+
+if TYPE_CHECKING:
+    from coilrig.device.flash import Flashed
+
+
+def command(
+    rig: RigOption,
+    port: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[PORT]", help="The board's port. Leave it out if only one is plugged in."
+        ),
+    ] = None,
+    to_dir: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Write the files to a folder, for another tool to copy."),
+    ] = None,
+    source: Annotated[
+        bool, typer.Option("--no-compile", help="Copy source files, to edit on the board.")
+    ] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Put the firmware and a rig's settings on a MicroPython board.
+
+    Samples that the board still holds are kept. If it is interrupted, run it again.
+
+    \b
+    Examples:
+      coilrig flash --rig rig.toml
+      coilrig flash COM5 --rig rig.toml
+      coilrig flash --to-dir board --rig rig.toml
+    """
+    from coilrig.cli.output import print_json, progress, say
+    from coilrig.device.flash import flash
+    from coilrig.device.flash_files import write_folder
+    from coilrig.device.flash_ports import find_board
+    from coilrig.device.tree import device_tree
+    from coilrig.errors import CoilrigError
+    from coilrig.rig.loader import load_rig
+
+    if port is not None and to_dir is not None:
+        raise CoilrigError("give a PORT or --to-dir, not both")
+    loaded = load_rig(rig)
+    secrets = None
+    if to_dir is not None:
+        tree = device_tree(loaded, secrets)
+        write_folder(tree, to_dir)
+        say(
+            f"Wrote {len(tree)} files to {to_dir}. Copy them to the top folder of the board, "
+            "main.py last, and reset it.",
+            stderr=as_json,
+        )
+        document: dict[str, Any] = {"folder": str(to_dir), "files": sorted(tree)}
+    else:
+        with progress() as report:
+            flashed = flash(port or find_board(), loaded, secrets, report, source=source)
+        document = _describe(flashed)
+        _tell(flashed, document["warnings"], rig, stderr=as_json)
+    if as_json:
+        print_json(document)
+
+
+def _describe(flashed: "Flashed") -> dict[str, Any]:
+    from coilrig_core import status
+
+    states = {name: status.name(code) for name, code in flashed.sample.status.items()}
+    failing = ", ".join(f"{name} ({state})" for name, state in states.items() if state != "ok")
+    warnings = list(flashed.warnings)
+    if failing:
+        warnings.append(f"no reading from {failing}; coilrig doctor looks for the cause")
+    return {
+        "port": flashed.port,
+        "compiled": flashed.compiled,
+        "written": flashed.copied.written,
+        "unchanged": flashed.copied.unchanged,
+        "moved_aside": flashed.copied.moved_aside,
+        "channels": states,
+        "status": flashed.status.model_dump(),
+        "warnings": warnings,
+    }
+
+
+def _tell(flashed: "Flashed", warnings: list[str], rig: str, *, stderr: bool) -> None:
+    from coilrig.cli.output import say, warn
+
+    copied, status = flashed.copied, flashed.status
+    lines = [
+        f"{flashed.runtime.board}, MicroPython {flashed.runtime.release}, on {flashed.port}.",
+        f"Copied and verified {copied.written} files; {copied.unchanged} were already there.",
+        *(f"A file of yours on the board is now {name}." for name in copied.moved_aside),
+    ]
+    if status.correlation:
+        lines.append(f"It predicts U from {status.correlation} ({status.correlation.fit}).")
+    if status.spooled:
+        lines.append(f"It still holds {status.spooled} samples, which a recorder will collect.")
+    lines.append(
+        f"Frames are flowing. Next: coilrig record {flashed.port} --rig {rig} --out run.db"
+    )
+    say("\n".join(lines), stderr=stderr)
+    for warning in warnings:
+        warn(warning)

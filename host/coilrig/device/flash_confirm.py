@@ -1,0 +1,72 @@
+"""After a flash: is the new firmware running, and do its frames arrive?"""
+
+import time
+from collections import deque
+from contextlib import suppress
+
+from coilrig.acquire.client import Client
+from coilrig.acquire.serial_transport import SerialTransport
+from coilrig.acquire.status import DeviceStatus
+from coilrig.acquire.transport import LinkDown
+from coilrig.device import flash_ports
+from coilrig.errors import CoilrigError
+from coilrig_core import frames
+from coilrig_core.sample import Sample
+
+PATIENCE_S = 180.0  # a first scan of twenty channels at 200 power-line cycles takes that long
+_CRASHED = b"coilrig crashed"
+
+
+class _Listening(SerialTransport):
+    """Keeps what is not a frame, which is how a board says why it cannot start."""
+
+    def __init__(self, port: str, text: deque[bytes]) -> None:
+        super().__init__(port)
+        self._text = text
+
+    def read(self, timeout: float) -> list[bytes]:
+        lines = super().read(timeout)
+        for line in lines:
+            if line.startswith(_CRASHED):
+                raise CoilrigError(
+                    f"the files are in place, but the board says: {_shown(line)}. "
+                    "Check the rig file's pins against this board, and flash again"
+                )
+            if frames.PREFIX not in line:
+                self._text.append(line)
+        return lines
+
+
+def confirm(
+    port: str, serial_number: str | None, rig_id: str, bundle_id: int
+) -> tuple[str, DeviceStatus, Sample]:
+    """Nothing is acknowledged here, so the board keeps its samples for a recorder."""
+    deadline = time.monotonic() + PATIENCE_S
+    text: deque[bytes] = deque(maxlen=3)
+    while time.monotonic() < deadline:
+        time.sleep(0.5)
+        port = flash_ports.after_reset(port, serial_number)
+        with suppress(LinkDown), Client(_Listening(port, text)) as client:
+            _check(client.fetch_status(), rig_id, bundle_id)
+            client.command(f"clock {int(time.time())}")
+            while time.monotonic() < deadline:
+                if sample := client.latest_sample():
+                    return port, client.fetch_status(), sample
+                client.poll(2)
+    said = f" Its last words: {_shown(b' '.join(text))}." if text else ""
+    raise CoilrigError(
+        f"the files are in place, but no sample came from {port} in {PATIENCE_S:.0f} s.{said} "
+        "Unplug the board, plug it in again and run coilrig doctor"
+    )
+
+
+def _check(status: DeviceStatus, rig_id: str, bundle_id: int) -> None:
+    if (status.rig, status.bundle) != (rig_id, f"{bundle_id:08x}"):
+        reason = status.problems.get("bundle", f"it calls itself {status.rig}")
+        raise CoilrigError(
+            f"the board started, but not with the new settings ({reason}). Run coilrig flash again"
+        )
+
+
+def _shown(line: bytes) -> str:
+    return " ".join(line.decode(errors="replace").split())[:400]
