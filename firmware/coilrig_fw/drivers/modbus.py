@@ -12,12 +12,22 @@ if TYPE_CHECKING:
     from coilrig_fw.drivers.stepped import Steps
     from coilrig_fw.wiring import Port
 
-_KEPT_BYTES = 64
+KEPT_BYTES = 64
 _REST_TIMEOUTS = 3
 
 
 def build(settings: "dict[str, Any]", port: "Port") -> "Modbus":
     return Modbus(settings, port.uart(settings))
+
+
+def refusal(reply: bytes) -> Fault:
+    return Fault(status.REFUSED, "answers with exception %d" % reply[2])
+
+
+def unanswered(sent: bytes, received: bytes) -> Fault:
+    if any(received.replace(sent, b"", 1)):
+        return Fault(status.GARBLED, "sends no valid frame")
+    return Fault(status.SILENT, "does not reply")
 
 
 class Meters(SteppedDriver):
@@ -77,26 +87,24 @@ class Modbus(Meters):
         while True:
             if unsent:
                 unsent = unsent[self._stream.write(unsent) or 0 :]
-            data = self._stream.read(_KEPT_BYTES)
+            data = self._stream.read(KEPT_BYTES)
             if data:
-                received = received[-_KEPT_BYTES:] + data
+                received = received[-KEPT_BYTES:] + data
                 reply = rtu.find_reply(sent, received)
                 if reply and reply[1] & rtu.EXCEPTION:
-                    raise Fault(status.REFUSED, "answers with exception %d" % reply[2])
+                    raise refusal(reply)
                 if reply:
                     return reply[3:]
             if self.passed(deadline):
                 break
             yield
-        if any(received.replace(sent, b"", 1)):
-            raise Fault(status.GARBLED, "sends no valid frame")
-        raise Fault(status.SILENT, "does not reply")
+        raise unanswered(sent, received)
 
     def _await_silence(self) -> "Steps":
         deadline = self.after(self.timeout_ms)
         quiet = self.after(self._gap_ms)
         while True:
-            if self._stream.read(_KEPT_BYTES):
+            if self._stream.read(KEPT_BYTES):
                 quiet = self.after(self._gap_ms)
                 if self.passed(deadline):
                     raise Fault(status.GARBLED, "is on a line that is never quiet")
