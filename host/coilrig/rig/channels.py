@@ -11,6 +11,7 @@ from coilrig.rig.units import Amount, Unit, parse_unit
 from coilrig_core.calibration import evaluate
 
 Signal = Literal["thermocouple", "voltage", "current", "frequency", "value"]
+ByteOrder = Literal["ABCD", "CDAB", "BADC", "DCBA"]
 
 RAW_UNITS = {"thermocouple": "degC", "voltage": "V", "current": "mA", "frequency": "Hz"}
 
@@ -43,7 +44,7 @@ class ModbusValue(Section):
     address: int = Field(ge=0, le=0xFFFE)  # as on the wire: a manual's 40001 is 0
     table: Literal["holding", "input"] = "holding"
     type: Literal["float32", "int16", "uint16", "int32", "uint32"] = "float32"
-    order: Literal["ABCD", "CDAB", "BADC", "DCBA"] = "ABCD"
+    order: ByteOrder = "ABCD"
 
 
 class Channel(Section):

@@ -10,6 +10,7 @@ from coilrig.rig.fields import KeyProblem, Seconds, Section
 
 Pin = NonNegativeInt
 Parity = Literal["none", "even", "odd"]
+Agilent34970ABaud = Literal[1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200]
 Claim = tuple[str, str, str | None]  # key, what it takes, the role in which that may be shared
 
 
@@ -47,7 +48,7 @@ class Agilent34970ASource(SourceSection):
     uart: NonNegativeInt = 1
     tx: Pin = 4
     rx: Pin = 5
-    baud: Literal[1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200] = 57600
+    baud: Agilent34970ABaud = 57600
     parity: Parity = "none"
     nplc: float = 1
 
