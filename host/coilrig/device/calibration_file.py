@@ -1,0 +1,121 @@
+"""Writing corrections into a rig file, and leaving the rest of it as its owner wrote it."""
+
+import codecs
+import os
+import re
+import shutil
+import tomllib
+from collections.abc import Callable, Mapping
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from tomlkit.items import InlineTable
+
+from coilrig.errors import CoilrigError
+from coilrig.files import replacing
+from coilrig.rig.loader import parse_rig
+
+_MARK = "# calibrated "
+_UTF16 = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
+
+
+def check_writable(path: Path) -> None:
+    if not path.is_file():
+        raise CoilrigError(
+            f"{path} is a preset, which cannot be changed; write a rig file of your own with "
+            f"`coilrig init --preset {path}`"
+        )
+    if not os.access(path, os.W_OK):
+        raise CoilrigError(f"{path} is read-only; make it writable, or calibrate a copy")
+
+
+def write_corrections(
+    path: Path, fitted_on: str, corrections: Mapping[str, tuple[float, ...]], note: str
+) -> Path:
+    """Returns the copy of the file as it was. `fitted_on` is the text that the fit began from."""
+    path = path.resolve()
+    text, encode = _decoded(path.read_bytes())
+    if any(_channel(_as_loaded(text), name) != _channel(fitted_on, name) for name in corrections):
+        raise CoilrigError(f"these channels were changed in {path} meanwhile; calibrate again")
+    for quantity, coefficients in corrections.items():
+        text = with_correction(text, quantity, coefficients, note)
+    parse_rig(_as_loaded(text), str(path))
+    backups = (path.with_name(f"{path.name}.{number}.bak") for number in count(1))
+    backup = next(each for each in backups if not each.exists())
+    shutil.copy2(path, backup)
+    with replacing(path) as scratch:
+        scratch.write_bytes(encode(text))
+        shutil.copymode(path, scratch)
+    return backup
+
+
+def with_correction(text: str, quantity: str, coefficients: tuple[float, ...], note: str) -> str:
+    text = text if text.endswith("\n") else text + "\n"
+    document: Any = tomlkit.parse(text)
+    channel = document["channels"][quantity]
+    is_new = "correction" not in channel
+    comments = []
+    if not is_new:
+        old = channel["correction"]
+        comments = re.findall("#.*", f"{old.as_string()}\n{old.trivia.comment}")
+    channel["correction"] = list(coefficients)
+    if not isinstance(channel, InlineTable):
+        owners = "  ".join(each for each in comments if not each.startswith(_MARK))
+        trivia = channel["correction"].trivia
+        trivia.comment_ws, trivia.comment = "  ", owners or _MARK + note
+    edited = tomlkit.dumps(document)
+    if is_new:
+        edited = _above_comments(text, edited)
+    expected = tomllib.loads(text)
+    expected["channels"][quantity]["correction"] = list(coefficients)
+    if _read(edited) != expected:
+        raise CoilrigError(
+            f"cannot edit the rig file as it is laid out; add this under [channels.{quantity}] "
+            f"yourself: correction = {list(coefficients)}"
+        )
+    return edited
+
+
+def _channel(text: str, quantity: str) -> Any:
+    return _read(text).get("channels", {}).get(quantity)
+
+
+def _read(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        return {}
+
+
+def _above_comments(before: str, after: str) -> str:
+    """tomlkit adds a key at the very end of its table, below the next section's comments."""
+    old, new = before.split("\n"), after.split("\n")
+    at = next(index for index, line in enumerate(new) if old[index : index + 1] != [line])
+    if not new[at].lstrip().startswith("correction"):
+        return after
+    line = new.pop(at)
+    while new[at - 1].strip()[:1] in ("", "#"):
+        at -= 1
+    return "\n".join([*new[:at], line, *new[at:]])
+
+
+def _decoded(data: bytes) -> tuple[str, Callable[[str], bytes]]:
+    """The text, and the way back to the same encoding and line ends, unknown bytes included."""
+    encoding = _UTF16.get(data[:2], "utf-8")
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        encoding, text = "cp1252", data.decode("cp1252", "surrogateescape")
+    ending = next((each for each in ("\r\n", "\r") if each in text), "\n")
+    mark = "\ufeff" * text.startswith("\ufeff")
+
+    def encode(edited: str) -> bytes:
+        return (mark + edited.replace("\n", ending)).encode(encoding, "surrogateescape")
+
+    return re.sub("\r\n?", "\n", text.removeprefix(mark)), encode
+
+
+def _as_loaded(text: str) -> str:
+    return re.sub("[\udc80-\udcff]", "\ufffd", text)
