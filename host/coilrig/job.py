@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from coilrig import logs
+from coilrig.acquire import runs
 from coilrig.analysis.monte_carlo import Progress
 from coilrig.analysis.options import Options
 from coilrig.analysis.result import Analysis
@@ -20,7 +21,7 @@ from coilrig.outputs import publish
 from coilrig.rig.loader import PRESETS, load_rig
 from coilrig.rig.measurements import Measurements
 from coilrig.rig.model import Rig
-from coilrig.text import to_json
+from coilrig.text import plain, to_json
 
 PathLike = str | os.PathLike[str]
 
@@ -61,22 +62,41 @@ def analyze(
         monte_carlo=monte_carlo,
         seed=seed,
     )
-    paths = _paths(data)
     read = replace(read or ReadOptions(), deferred=options.deferred)
-    loaded = _stored_rig(paths) if rig is None else load_rig(rig)
     progress("Reading", None)
-    measurements = _read(paths, loaded, read) if paths else as_measurements(loaded, data)
+    loaded, measurements, paths = read_data(rig, data, read)
     progress("Analysing", None)
     analysis = study(loaded, measurements, options, progress)
-    analysis.document["selection"]["reading"] = {
-        name: list(value) if isinstance(value, tuple) else value
-        for name, value in vars(read).items()
-        if value and name != "deferred"
-    }
+    analysis.document["selection"]["reading"] = _stated(read)
     if out is not None:
         progress("Writing", None)
         analysis.files = publish(Path(out), partial(_write, analysis, report), paths)
     return analysis
+
+
+def read_data(
+    rig: Rig | PathLike | None, data: Any, read: ReadOptions | None = None
+) -> tuple[Rig, Measurements, list[Path]]:
+    """The rig, the measurements and the files that held them, from `analyze`'s arguments."""
+    paths, read = _paths(data), read or ReadOptions()
+    recorded = [path for path in paths if runs.is_run_file(path)]
+    if len(recorded) == len(paths) and (stated := _stated(read)):
+        raise CoilrigError(
+            f"the options for reading logs ({', '.join(stated)}) apply to CSV files and workbooks "
+            "only. State a constant in the rig file, or with --per-window"
+        )
+    loaded = _stored_rig(recorded) if rig is None else load_rig(rig)
+    if not paths:
+        return loaded, as_measurements(loaded, data), paths
+    others = [path for path in paths if path not in recorded]
+    parts = [runs.read_run(path, loaded) for path in recorded]
+    if others:
+        parts.append(logs.read_measurements(others, loaded, read))
+    return loaded, logs.combine(parts), paths
+
+
+def _stated(read: ReadOptions) -> dict[str, Any]:
+    return {key: plain(value) for key, value in vars(read).items() if value and key != "deferred"}
 
 
 def _paths(data: Any) -> list[Path]:
@@ -94,33 +114,18 @@ def _paths(data: Any) -> list[Path]:
     return paths
 
 
-def _stored_rig(paths: list[Path]) -> Rig:
-    from coilrig.acquire import runs
-
-    rigs = [runs.stored_rig(path) for path in paths if runs.is_run_file(path)]
+def _stored_rig(recorded: list[Path]) -> Rig:
+    rigs = [runs.stored_rig(path) for path in recorded]
     if not rigs:
         raise CoilrigError(
             "only a run file says which rig it came from; give --rig with a rig file or a preset "
             f"({', '.join(PRESETS)})"
         )
     if len({(rig.service, rig.geometry, rig.method) for rig in rigs}) > 1:
-        raise CoilrigError("the run files differ in geometry or method; choose one with --rig")
+        raise CoilrigError(
+            "the run files differ in service, geometry or method; choose a rig file with --rig"
+        )
     return rigs[0]
-
-
-def _read(paths: list[Path], rig: Rig, options: ReadOptions) -> Measurements:
-    from coilrig.acquire import runs
-
-    recorded = [path for path in paths if runs.is_run_file(path)]
-    if not recorded:
-        return logs.read_measurements(paths, rig, options)
-    parts = [
-        runs.read_run(path, rig)
-        if path in recorded
-        else logs.read_measurements([path], rig, options)
-        for path in paths
-    ]
-    return parts[0] if len(parts) == 1 else logs.combine(parts)
 
 
 def _write(analysis: Analysis, report: bool, folder: Path) -> None:

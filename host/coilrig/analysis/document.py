@@ -12,7 +12,7 @@ from coilrig.analysis.operating import OperatingPoints
 from coilrig.analysis.options import Options
 from coilrig.analysis.reduction import Points
 from coilrig.analysis.result import POINT_KEYS
-from coilrig.analysis.uncertainty import COVERAGE, combined, ranked_sources
+from coilrig.analysis.uncertainty import COVERAGE, combined, main_keys, ranked_sources
 from coilrig.physics import boiling
 from coilrig.physics.arrays import Array
 from coilrig.rig.measurements import Measurements
@@ -36,11 +36,12 @@ def point_entries(
     }
     if "excess_k" in points.results:
         columns["boiling_regime"] = [boiling.regime(excess) for excess in points["excess_k"]]
-    windows = zip(operating.windows, operating.samples, strict=True)
+    counted = zip(operating.windows, operating.samples, strict=True)
+    windows: list[Any] = [asdict(window) | {"samples": count} for window, count in counted]
     columns |= {
         "flags": points.flags,
         "used": points.usable.tolist(),
-        "window": [asdict(window) | {"samples": n} for window, n in windows] or [None] * size,
+        "window": windows or [None] * size,
         "uncertainty": _rows({key: _uncertainties(points[key], budgets[key]) for key in budgets}),
     }
     return _rows(columns)
@@ -69,7 +70,7 @@ def _rows(columns: dict[str, list[Any]]) -> list[dict[str, Any]]:
 
 def uncertainty_summary(points: Points, budgets: Budgets) -> dict[str, Any]:
     """The sources of error of the film that the balance solves for, and the worst instrument."""
-    key = "alpha_annulus_w_m2k" if points.network is None else "alpha_tube_w_m2k"
+    key = main_keys(points)[0]
     sources = ranked_sources(budgets[key], points[key], points.usable)
     instruments = [entry["source"] for entry in sources if entry["source"] in MEASURED]
     return {

@@ -13,15 +13,16 @@ from coilrig.analysis.point_checks import check_points
 from coilrig.analysis.reduction import Points
 from coilrig.analysis.study import Study
 from coilrig.analysis.tables import as_measurements
-from coilrig.physics.arrays import Array, as_array
+from coilrig.physics import water
+from coilrig.physics.arrays import ZERO_CELSIUS, Array, as_array
 from coilrig.rig.measurements import in_default_unit
 from coilrig.rig.model import Rig
 from coilrig.rig.units import Amount
 from coilrig.text import plain
 
-# How ln Re follows the log of each setting, until the points show better.
+# How ln Re follows the level of each setting, until the points show better.
 _TUBE_TRENDS = {
-    "condenser": {"p_tube": 1.0, "flow_annulus": 0.3},
+    "condenser": {"p_tube": 1.25, "flow_annulus": 0.3},
     "evaporator": {"flow_tube": 1.0},
     "liquid": {"flow_tube": 1.0},
 }
@@ -83,7 +84,8 @@ def _ranked(
         return []
 
     def moves(columns: Mapping[str, Any]) -> Array:
-        return np.nan_to_num([_move(name, columns[name], typical[name]) for name in names]).T
+        found = [_level(rig, name, columns) - _level(rig, name, typical) for name in names]
+        return np.nan_to_num(found, posinf=0.0, neginf=0.0).T
 
     planned = np.array(
         [
@@ -110,8 +112,12 @@ def _ranked(
     ]
 
 
-def _move(name: str, value: Array, typical: Array) -> Array:
-    return (value - typical) / _KELVIN if name.startswith("t_") else np.log(value / typical)
+def _level(rig: Rig, name: str, columns: Mapping[str, Array]) -> Array:
+    """A setting on the scale on which ln Re follows it most nearly in a straight line."""
+    if name == "p_tube" and rig.service == "condenser":
+        t_sat = water.saturation(columns[name] * 1e3).temperature - ZERO_CELSIUS
+        return np.log(t_sat - columns["t_annulus_in"])
+    return columns[name] / _KELVIN if name.startswith("t_") else np.log(columns[name])
 
 
 def _slopes(moves: Array, response: Array, prior: Array) -> Array:

@@ -10,6 +10,7 @@ from coilrig.analysis.findings import Finding, extent, finding, named_points
 from coilrig.analysis.operating import OperatingPoints
 from coilrig.analysis.reduction import Points
 from coilrig.analysis.steady import Index
+from coilrig.analysis.uncertainty import MANY_POINTS
 from coilrig.physics import boiling, films, water
 from coilrig.physics.arrays import ZERO_CELSIUS, Array
 from coilrig.physics.flags import MEANINGLESS, Flag
@@ -17,7 +18,6 @@ from coilrig.rig.model import Rig
 
 _NOTES = Flag.EXCLUDED | Flag.NO_SUBCOOLING | Flag.WET_OUTLET
 _FLUX_MISMATCH = 1.5  # Rohsenow's duty over the measured one, or the reverse
-_MANY_POINTS = 2000
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def _vapor_temperature(at: _Flagged) -> str:
     zero = "check the transducer's zero and the barometer"
     if np.median(superheat) > 0:
         return (
-            f"{found} Either the steam is superheated (set superheated_inlet = true under [method]) "
+            f"{found} Either the steam is superheated (set method.superheated_inlet = true) "
             f"or p_tube reads {extent(np.abs(offset), '.2g')} kPa low ({zero})."
         )
     other = "air makes up that much of it (purge, and test for leaks)"
@@ -132,8 +132,8 @@ _EXPLANATIONS: dict[Flag, str | Callable[[_Flagged], str]] = {
     Flag.UNDEFINED_COP: "there is no COP, as a duty is missing or q_generator + q_evaporator is "
     "not above zero. Check those three columns.",
     Flag.UNSTEADY: _unsteady,
-    Flag.OUTLIER: "Nu is further from the correlation than the other points' scatter explains. "
-    "It is still in the fits; look for a cause, then repeat the point or use --exclude.",
+    Flag.OUTLIER: "further from the fit than the other points' scatter explains, and "
+    "still in it. Look for a cause, then repeat the point or use --exclude.",
 }
 
 
@@ -150,11 +150,11 @@ def check_points(rig: Rig, operating: OperatingPoints, points: Points) -> Iterat
             yield finding(flag.code, message, rows, "note" if flag & _NOTES else "warning")
     if "heat_flux_w_m2" in points.results:
         yield from _check_boiling(points)
-    if operating.basis == "rows" and len(operating) > _MANY_POINTS:
+    if len(operating) > MANY_POINTS:
         yield finding(
             "many-points",
-            f"Each of the {len(operating):,} rows was taken as an operating point. If they are "
-            "repeated samples, the fits' intervals are too narrow; add a time column.",
+            f"With {len(operating):,} points, only the film, the duty and U have uncertainties. If "
+            "they are repeated samples, the fits' intervals are too narrow; add a time column.",
         )
 
 

@@ -75,13 +75,16 @@ def _tolerance(rig: Rig, name: str, means: Mapping[str, Array]) -> Array:
 
 
 def _clusters(values: Array, tolerance: Array, rows: Index) -> list[Index]:
-    """Cut at the widest gap until no gap exceeds the tolerance and no cluster is too wide."""
+    """Cut at every gap over the tolerance, then at the widest gaps of what is still too wide."""
     done, pending = [], [rows[np.argsort(values[rows], kind="stable")]]
     while pending:
         group = pending.pop()
         gaps = np.diff(values[group]) / np.maximum(tolerance[group[1:]], 1e-300)
-        if len(gaps) and (gaps.max() > 1 or gaps.sum() > _WIDTH):
-            pending += np.split(group, [gaps.argmax() + 1])
+        if (gaps > 1).any():
+            pending += np.split(group, np.flatnonzero(gaps > 1) + 1)
+        elif gaps.sum() > _WIDTH:
+            margin = len(gaps) // 4  # or an even spread would be peeled a point at a time
+            pending += np.split(group, [margin + gaps[margin : len(gaps) - margin].argmax() + 1])
         else:
             done.append(np.sort(group))
     return done

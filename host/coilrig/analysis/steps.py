@@ -24,7 +24,7 @@ def spikes(values: Array, limits: Limits) -> Index:
         return rows[:0]
     readings = values[rows]
     departure = np.abs(readings - median_filter(readings, size=5, mode="mirror"))
-    return rows[departure > max(_SPIKE * limits.scatter, 6 * noise(readings))]
+    return np.asarray(rows[departure > max(_SPIKE * limits.scatter, 6 * noise(readings))])
 
 
 def steps(time: Array, values: Array, limits: Limits, hold: float) -> Index:

@@ -74,8 +74,9 @@ class Study:
         # Points of different solutions need not lie on one line, so each is judged by its own.
         self.groups = self.solutions if len(self.solutions) > 1 else [self.fits]
         for group in self.groups:
-            if group.tube:
-                self._flag(Flag.OUTLIER, correlation.outliers(group.tube, self.errors))
+            # U scatters more evenly than the Nu left after subtracting the annulus.
+            if fit := group.joint if group.joint and group.joint.sound else group.tube:
+                self._flag(Flag.OUTLIER, correlation.outliers(fit, self.errors))
 
     def _flag(self, flag: Flag, rows: list[int]) -> None:
         self.points.add_flag(flag, np.isin(np.arange(len(self.operating)), rows))
@@ -147,7 +148,7 @@ class Study:
         spread = monte_carlo.simulate(self.rig, case, sources, sound, draws, seed, progress)
         for key, summaries in spread.points.items():
             for point, summary in zip(result["points"], summaries, strict=True):
-                if point[key] is not None:
+                if point[key] is not None and key in point["uncertainty"]:
                     point["uncertainty"][key]["monte_carlo"] = plain(summary)
         for key, constants in spread.fits.items():
             for name, summary in constants.items():

@@ -22,6 +22,7 @@ from coilrig.rig.model import Rig
 Case = tuple[Model, dict[str, Array]]  # what a reduction takes
 
 COVERAGE = 2.0
+MANY_POINTS = 2000  # beyond it, only the main keys get a budget
 SCATTER = "scatter"
 ANNULUS_CORRELATION = "annulus_correlation"
 
@@ -118,10 +119,17 @@ class Propagation:
         return found
 
 
+def main_keys(points: Points) -> tuple[str, ...]:
+    """The film that the balance solves for, then the duty and U."""
+    film = "alpha_annulus_w_m2k" if points.network is None else "alpha_tube_w_m2k"
+    return film, "q_w", "u_w_m2k"
+
+
 def point_budgets(bias: Propagation, scatter: Propagation) -> dict[str, dict[str, Array]]:
     """For each point key, what each source contributes to its standard uncertainty."""
     budgets = {}
-    for key in bias.points.results:
+    many = len(bias.points.mask) > MANY_POINTS
+    for key in main_keys(bias.points) if many else bias.points.results:
         value = partial(_result, key)
         budgets[key] = {name: np.abs(change) for name, change in bias.changes(value).items()}
         if parts := scatter.changes(value):

@@ -12,7 +12,7 @@ from coilrig.analysis.reduction import Points
 from coilrig.analysis.series import Series
 from coilrig.analysis.steady import Index
 from coilrig.analysis.uncertainty import Propagation
-from coilrig.physics.arrays import Array
+from coilrig.physics.arrays import Array, as_array
 from coilrig.physics.geometry import Geometry
 from coilrig.rig.method import WILSON_EXPONENTS
 
@@ -49,7 +49,7 @@ class _Plot:
 
     def residuals(self, line: Array, n: float, points: Points) -> Array:
         xs, y = self.axes(points, n)
-        return y - line[0] - line[1:] @ np.array(xs)
+        return as_array(y - line[0] - line[1:] @ np.array(xs))
 
     def fit(self, exponent: Exponent) -> tuple[float, Estimate]:
         """n, and the constants c0, c1, ..., followed by n if it was fitted."""

@@ -89,16 +89,16 @@ class _Search:
             head = self._scaled(slice(start, start + reach))
             tail = self._scaled(slice(stop - reach, stop))[:, ::-1]
             head_sigmas, lead = steps.unsettled_start(head, min(spare, latest_start - start))
-            tail_sigmas, trail = steps.unsettled_start(tail, min(spare, stop - earliest_stop))
+            # A transient's tail is at the start; while more may go there, the end is cut only
+            # for a short, sharp change.
+            most = min(spare, stop - earliest_stop, self.hold_rows // 2 if lead else spare)
+            tail_sigmas, trail = steps.unsettled_start(tail, most)
             if max(head_sigmas, tail_sigmas) < _SIGNIFICANT:
                 break
-            # A transient's tail is at the start; the end is cut only for a short, sharp change.
-            if tail_sigmas > head_sigmas and (trail <= self.hold_rows / 2 or not lead):
+            if tail_sigmas > head_sigmas:
                 stop -= trail
-            elif head_sigmas >= _SIGNIFICANT:
-                start += lead
             else:
-                break
+                start += lead
         return start, stop
 
     def _joined(self, stretches: list[tuple[int, int]]) -> list[Index]:
