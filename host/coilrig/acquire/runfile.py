@@ -123,10 +123,12 @@ class RunFile:
         rows = self._read("SELECT time, detail FROM events WHERE kind = ? ORDER BY id", kind)
         return [Event(moment, kind, json.loads(detail)) for moment, detail in rows]
 
-    def records(self, boot: int, first: int = 0, last: int = 1 << 32) -> list[bytes]:
+    def records(
+        self, boot: int, first: int = 0, last: int = 1 << 32, *, limit: int = -1
+    ) -> list[bytes]:
         """One boot's packed samples in order, from `first` to `last` inclusive."""
         query = "SELECT record FROM samples WHERE boot = ? AND seq BETWEEN ? AND ? ORDER BY seq"
-        return [record for (record,) in self._read(query, boot, first, last)]
+        return [record for (record,) in self._read(f"{query} LIMIT ?", boot, first, last, limit)]
 
     def spans(self) -> dict[int, tuple[int, int, int, float]]:
         """Of each boot with samples: the first and last seq, how many, and the first's arrival."""

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from coilrig.acquire import timeline
+from coilrig.acquire import taken, timeline
 from coilrig.acquire.runfile import FORMAT, RunFile, is_run_file
 from coilrig.acquire.unpacking import SampleTable, unpack
 from coilrig.errors import CoilrigError
@@ -33,6 +33,7 @@ class Run:
     elapsed: Array  # seconds from `start`
     origin: Origin
     notices: list[Notice]
+    ledger: taken.Ledger
 
 
 def stored_rig(path: str | Path) -> Rig:
@@ -46,7 +47,10 @@ def read_run(path: str | Path, rig: Rig | None = None) -> Measurements:
     if not len(run.elapsed):
         raise CoilrigError(f"{path} holds no samples yet; record for longer")
     columns = {"time": run.elapsed, **run.quantities}
-    return Measurements(columns, run.start, [run.origin], run.notices)
+    windows, remarks = taken.taken_windows(
+        run.ledger, run.rig, run.samples, run.elapsed, run.origin.name
+    )
+    return Measurements(columns, run.start, [run.origin], run.notices + remarks, windows)
 
 
 def load_run(path: str | Path, rig: Rig | None = None) -> Run:
@@ -58,6 +62,7 @@ def load_run(path: str | Path, rig: Rig | None = None) -> Run:
         spans, met = file.spans(), file.boots()
         records = {boot: file.records(boot) for boot in spans}
         overflows = file.events("overflow")
+        ledger = taken.Ledger(file.events(taken.KIND))
     stretches = [_stretch(records[boot], spans[boot][3]) for boot in spans]
     boots = timeline.place(stretches, met, stored[-1].device.interval)
     ordered = [record for each in boots for record in records[each.boot]]
@@ -67,7 +72,9 @@ def load_run(path: str | Path, rig: Rig | None = None) -> Run:
     elapsed = np.repeat(offsets, [len(records[each.boot]) for each in boots]) + samples.uptime
     # Of the samples, since the file's own bytes change whenever SQLite tidies it.
     digest = hashlib.sha256(b"".join(ordered)).hexdigest()
-    missing = sum(high - low + 1 - count for low, high, count, _ in spans.values())
+    # The run may have begun in the middle of its first boot; later ones count from zero.
+    missing = sum(high + 1 - count for _, high, count, _ in spans.values())
+    missing -= spans[boots[0].boot][0] if boots else 0
     dropped = sum({each.detail["boot"]: each.detail["dropped"] for each in overflows}.values())
     return Run(
         rig,
@@ -81,6 +88,7 @@ def load_run(path: str | Path, rig: Rig | None = None) -> Run:
             *_gap_notices(file.path, boots, missing, dropped),
             *_sensor_notices(file.path, samples),
         ],
+        ledger,
     )
 
 
