@@ -1,5 +1,6 @@
 """The whole job: read measurements, analyse them, and write the results."""
 
+import json
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -21,9 +22,11 @@ from coilrig.outputs import publish
 from coilrig.rig.loader import PRESETS, load_rig
 from coilrig.rig.measurements import Measurements
 from coilrig.rig.model import Rig
-from coilrig.text import plain, to_json
+from coilrig.text import plain
 
 PathLike = str | os.PathLike[str]
+
+_READABLE_POINTS = 100
 
 
 def analyze(
@@ -129,6 +132,9 @@ def _stored_rig(recorded: list[Path]) -> Rig:
 
 
 def _write(analysis: Analysis, report: bool, folder: Path) -> None:
-    (folder / "result.json").write_text(to_json(analysis.document) + "\n", encoding="utf-8")
+    # Indenting is ten times slower, and nobody reads a long result by eye.
+    indent = 2 if len(analysis["points"]) <= _READABLE_POINTS else None
+    text = json.dumps(analysis.document, indent=indent, allow_nan=False)
+    (folder / "result.json").write_text(text + "\n", encoding="utf-8")
     for name, table in result_tables(analysis.document).items():
         logs.write_table(folder / f"{name}.csv", table)

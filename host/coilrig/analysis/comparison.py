@@ -41,7 +41,7 @@ _SINGLE_PHASE: dict[FilmName, str] = {
     "manlapaz-churchill": "Manlapaz and Churchill (1981)",
     "xin-ebadian": "Xin and Ebadian (1997)",
 }
-_MOST_POINTS = 300  # `ht` takes one state at a time
+_MOST_POINTS = 100  # `ht` takes one state at a time
 
 Prediction = tuple[str, Array, tuple[float, float] | None]  # name, Nu, range of Re
 

@@ -9,13 +9,15 @@ from typing import Any, Literal
 import numpy as np
 
 from coilrig.analysis import steps
+from coilrig.analysis.averages import Averages, Members
 from coilrig.analysis.options import Options
 from coilrig.analysis.selection import Given
-from coilrig.analysis.steady import MIN_SAMPLES, Index, Limits, trend, watched_limits
+from coilrig.analysis.steady import MIN_SAMPLES, Index, Limits, watched_limits
 from coilrig.analysis.tables import require
 from coilrig.analysis.windows import detect
 from coilrig.errors import CoilrigError
 from coilrig.physics.arrays import Array, as_array
+from coilrig.physics.zones import Mask
 from coilrig.rig.measurements import Measurements, Notice, Window, in_default_unit
 from coilrig.rig.model import Rig
 from coilrig.rig.quantities import LABELS, MEASURED
@@ -107,52 +109,34 @@ def _rows_in(time: Array, window: Window, basis: str) -> Index:
 def _average(
     points: OperatingPoints,
     columns: Mapping[str, Any],
-    members: list[Index],
+    windows: list[Index],
     limits: Mapping[str, Limits],
 ) -> None:
-    points.samples = [len(rows) for rows in members]
-    for name in MEASURED:
-        if name in columns:
-            pairs = [_mean_and_error(columns[name][rows]) for rows in members]
-            points.means[name], points.errors[name] = np.array(pairs).T.copy()
+    members = Members(columns["time"], windows)
+    points.samples = members.sizes.tolist()
+    for name in (name for name in MEASURED if name in columns):
+        averages = Averages(members, columns[name])
+        points.means[name], points.errors[name] = averages.mean, averages.error
+        if name in limits:
+            unsteady = _unsteady(averages, limits[name], detected=points.basis == "detected")
+            for index in np.flatnonzero(unsteady & (members.sizes >= MIN_SAMPLES)).tolist():
+                points.unsteady.setdefault(index, []).append(name)
     for name in LABELS:
         points.labels[name] = [
             str(Counter(columns[name][rows].tolist()).most_common(1)[0][0])
             if name in columns and len(rows)
             else ""
-            for rows in members
+            for rows in windows
         ]
-    for index, rows in enumerate(members):
-        for name, limit in limits.items():
-            time, values = columns["time"][rows], columns[name][rows]
-            if _is_unsteady(time, values, limit, detected=points.basis == "detected"):
-                points.unsteady.setdefault(index, []).append(name)
 
 
-def _mean_and_error(values: Array) -> tuple[float, float]:
-    """The mean and its standard error, allowing for each reading's likeness to the last."""
-    readings = values[np.isfinite(values)]
-    count = len(readings)
-    if not count:
-        return np.nan, 0.0
-    mean = float(readings[0] + np.mean(readings - readings[0]))  # exact for a constant
-    departures = readings - mean
-    squares = float(departures @ departures)
-    if squares == 0:
-        return mean, 0.0
-    likeness = np.clip(departures[1:] @ departures[:-1] / squares, 0.0, 1.0)
-    independent = max(1.0, count * (1 - likeness) / (1 + likeness))
-    return mean, float(np.sqrt(squares / (count - 1) / independent))
-
-
-def _is_unsteady(time: Array, values: Array, limits: Limits, *, detected: bool) -> bool:
-    count = np.isfinite(values).sum()
-    if not count or len(values) < MIN_SAMPLES:
-        return False
-    drift, scatter = trend(time, values, limits)
-    if np.isnan(drift) or np.nanstd(values) > _WANDER * limits.scatter:
-        return True  # too few readings to show that it held still, or it did not
-    return not detected and (abs(drift) > limits.drift or scatter > limits.scatter)
+def _unsteady(averages: Averages, limits: Limits, *, detected: bool) -> Mask:
+    drift, scatter = averages.trend()
+    # Too few readings to show that it held still, or it did not.
+    unsteady = np.isnan(drift) | (averages.deviation > _WANDER * limits.scatter)
+    if not detected:
+        unsteady |= (np.abs(drift) > limits.drift) | (scatter > limits.scatter)
+    return np.asarray(unsteady & (averages.count > 0))
 
 
 def _overlaps(windows: list[Window]) -> list[Notice]:

@@ -3,11 +3,13 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 from coilrig.analysis.selection import number_list
 from coilrig.rig.quantities import MEASURED
 
 Row = dict[str, Any]
-Table = dict[str, list[Any]]
+Table = dict[str, Any]  # a list, or an array with NaN for null, by header
 
 FIT_NAMES = {"correlation": "energy-balance", "joint": "joint", "annulus_correlation": "annulus"}
 
@@ -40,7 +42,13 @@ def fits_of(result: Mapping[str, Any]) -> Iterator[tuple[str, str | None, Row]]:
 
 def _columns(rows: list[Row]) -> Table:
     keys = dict.fromkeys(key for row in rows for key in row)
-    return {key: [row.get(key) for row in rows] for key in keys}
+    return {key: _packed([row.get(key) for row in rows]) for key in keys}
+
+
+def _packed(values: list[Any]) -> Any:
+    """Numbers as an array, which is written several times faster than a list."""
+    kinds = set(map(type, values)) - {type(None)}
+    return np.array(values, np.float64) if kinds == {float} else values
 
 
 def _point(point: Row) -> Row:

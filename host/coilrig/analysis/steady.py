@@ -112,9 +112,13 @@ def _lines(time: Array, values: Array, first: Index, last: Index) -> tuple[Array
     y[valid] = without_jumps(values[valid])
     span = t[last] - t[first]
     t = np.where(valid, t, 0.0)
-    n, st, sy, stt, sty, syy = (
-        totals(terms, first, last + 1) for terms in (valid * 1.0, t, y, t * t, t * y, y * y)
-    )
+    sums = (totals(terms, first, last + 1) for terms in (valid * 1.0, t, y, t * t, t * y, y * y))
+    return line_from_sums(span, *sums)
+
+
+def line_from_sums(span: Any, *sums: Any) -> tuple[Array, Array]:
+    """Slope and scatter from the sums of 1, t, y, t^2, t y and y^2."""
+    n, st, sy, stt, sty, syy = sums
     with np.errstate(all="ignore"):
         stt, sty, syy = stt - st * st / n, sty - st * sy / n, syy - sy * sy / n
         # Evenly spread readings have a variance in time of span^2 / 12.
@@ -133,14 +137,6 @@ def totals(terms: Array, start: Index, stop: Index) -> Array:
     return as_array(running[stop] - running[start])
 
 
-def trend(time: Array, values: Array, limits: Limits) -> tuple[float, float]:
-    """Drift a minute and scatter of all these readings."""
-    if not len(time):
-        return np.nan, np.nan
-    drift, scatter = trends(time, values, np.array([0]), np.array([len(time) - 1]), limits)
-    return float(drift[0]), float(scatter[0])
-
-
 def present_steadiness(rig: Rig, columns: Mapping[str, Any]) -> dict[str, Steadiness]:
     """Each watched quantity over the last hold time of a log in default units."""
     time, hold = as_array(columns["time"]), rig.steady.hold
@@ -154,7 +150,9 @@ def present_steadiness(rig: Rig, columns: Mapping[str, Any]) -> dict[str, Steadi
     unread = Limits(np.nan, np.nan)
     limits = {name: unread for name in rig.required if name in recent}
     limits |= watched_limits(rig, recent)
+    ends = np.array([0]), np.array([len(time) - 1])
+    found = {name: trends(time, recent[name], *ends, limit) for name, limit in limits.items()}
     return {
-        name: Steadiness(*trend(time, recent[name], limit), limit, held)
-        for name, limit in limits.items()
+        name: Steadiness(float(drift[0]), float(scatter[0]), limits[name], held)
+        for name, (drift, scatter) in found.items()
     }

@@ -1,7 +1,6 @@
 """Sudden changes in one logged quantity: lone spikes, steps, and the tail of a transient."""
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from coilrig.analysis.steady import Index, Limits, sample_interval, totals, without_jumps
 from coilrig.physics.arrays import Array, as_array
@@ -23,8 +22,12 @@ def spikes(values: Array, limits: Limits) -> Index:
     if len(rows) < 5:
         return rows[:0]
     readings = values[rows]
-    departure = np.abs(readings - median_filter(readings, size=5, mode="mirror"))
-    return np.asarray(rows[departure > max(_SPIKE * limits.scatter, 6 * noise(readings))])
+    limit = max(_SPIKE * limits.scatter, 6 * noise(readings))
+    # To stand that far from the median of five, a reading must be near a jump of half as much.
+    jumps = np.flatnonzero(np.abs(np.diff(readings)) > limit / 2)
+    near = np.unique(np.clip(jumps[:, np.newaxis] + np.arange(-1, 3), 0, len(rows) - 1))
+    fives = np.pad(readings, 2, "reflect")[near[:, np.newaxis] + np.arange(5)]
+    return np.asarray(rows[near[np.abs(readings[near] - np.median(fives, axis=1)) > limit]])
 
 
 def steps(time: Array, values: Array, limits: Limits, hold: float) -> Index:
