@@ -55,6 +55,8 @@ def no_table(scan: Scan) -> CoilrigError:
         return CoilrigError("it is empty; check that the export finished")
     if stated:
         return CoilrigError(f"no rows of numbers follow a header on line {stated} (--header-line)")
+    if not any(re.search(r"\d", "".join(row.cells)) for row in scan.top[1:]):
+        return CoilrigError("it has no rows of numbers; check that it is the log, and is complete")
     if any(count_values(row.kinds) > 1 and TEXT not in row.kinds for row in scan.top):
         return CoilrigError(
             "its rows of numbers have no header above them; add a line that names the columns, "
@@ -109,7 +111,12 @@ def _check_last_line(table: Table, tail: Sequence[list[str]]) -> None:
         and _digits(last[position]) < min(map(_digits, others))
     )
     line = table.lines[-1]
-    if fewer_fields or (shorter and len(others) >= _SURE_AFTER):
+    if shorter and len(others) >= _SURE_AFTER and not fewer_fields:
+        table.columns[position].values[-1] = np.nan
+        table.note(
+            "cut-short", f"{last[position]!r} at the very end is cut short; it counts as missing."
+        )
+    elif fewer_fields:
         _drop_last(table)
         table.note("skipped-lines", f"left out line {line}, the last: it is cut short.")
     elif shorter:

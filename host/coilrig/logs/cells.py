@@ -105,6 +105,8 @@ class AmbiguousNumber(CoilrigError):
 
 def numbers(cells: Sequence[str], decimal: str, *, stated: bool) -> Array:
     """A column as numbers. 1,234 among decimal points is thousands only if the user `stated` so."""
+    if len(cells) > 1 and cells[0] == cells[-1] and cells.count(cells[0]) == len(cells):
+        return np.full(len(cells), _number(cells[0], decimal, stated))  # such as alarm states
     try:
         joined = "\0".join(cells)
         if "_" in joined or (decimal == "," and "." in joined):

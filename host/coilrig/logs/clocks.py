@@ -15,6 +15,7 @@ from coilrig.logs.roles import TimeColumns, looks_like_excel_days
 from coilrig.logs.table import Column, Table
 from coilrig.physics.arrays import Array
 from coilrig.rig.measurements import Notice
+from coilrig.rig.quantities import MEASURED
 from coilrig.rig.units import Unit, parse_unit
 
 _EXCEL_1970 = 25_569
@@ -49,7 +50,7 @@ def read_clock(table: Table, time: TimeColumns, options: ReadOptions, hint: str 
 
 def _stated_unit(table: Table, column: Column, options: ReadOptions) -> Unit | None:
     for name, text in options.units.items():
-        if name == "time" or table.find(name) is column:
+        if name == "time" or (name not in MEASURED and table.find(name) is column):
             return parse_unit(text, "time")
     return None
 

@@ -10,6 +10,7 @@ from coilrig.errors import CoilrigError
 from coilrig.logs import plausibility
 from coilrig.logs.cells import NUMBER, STAMP, TEXT
 from coilrig.logs.faults import Faults
+from coilrig.logs.mapping import meant, stated_units
 from coilrig.logs.options import ReadOptions
 from coilrig.logs.signals import Reading, read_signal
 from coilrig.logs.table import Column, Table, listing, on_lines
@@ -27,8 +28,10 @@ class Conversion:
         self, table: Table, mapped: Mapping[str, Column], rig: Rig, options: ReadOptions
     ) -> None:
         self.table, self.mapped, self.rig, self.options = table, mapped, rig, options
-        self.units = {self._meant("--unit", key): unit for key, unit in options.units.items()}
-        self.accepted = {self._meant("--accept-suspect", key) for key in options.accept_suspect}
+        self.units = stated_units(table, mapped, options)
+        self.accepted = {
+            meant(table, mapped, "--accept-suspect", key) for key in options.accept_suspect
+        }
 
     def columns(self, choices: list[Column], *, is_log: bool) -> dict[str, NDArray[Any]]:
         """Every quantity found, a value for each of the table's rows.
@@ -36,7 +39,7 @@ class Conversion:
         `choices` are the columns to offer for one that is missing.
         """
         self._check_present(choices)
-        readings = {}
+        readings: dict[str, Reading] = {}
         for name in MEASURED:
             if name in self.mapped and (reading := self._read(name, readings)):
                 readings[name] = reading
@@ -58,11 +61,6 @@ class Conversion:
         for name in sorted(stated, key=lambda name: (name != "p_ambient", name[0] != "t")):
             self._check_possible(name, columns[name], readings.get(name), is_log)
         return columns | self._labels()
-
-    def _meant(self, flag: str, key: str) -> Column | None:
-        if key in (*MEASURED, *LABELS, "time"):
-            return self.mapped.get(key)
-        return self.table.require(flag, key)
 
     def _supplied(self, name: str) -> bool:
         return name in (*self.options.constants, *self.options.deferred, *self.rig.constants)

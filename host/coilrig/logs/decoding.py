@@ -25,7 +25,7 @@ _SAME_IN_WINDOWS_PAGES = "°µ±·\xa0"
 
 
 class TextFile:
-    """Bytes that are not UTF-8 are read as Windows-1252, and `guessed` keeps the first such."""
+    """Bytes that are not UTF-8 are read as Windows-1252, and `guessed` keeps them."""
 
     def __init__(self, path: Path, encoding: str | None) -> None:
         self.path = path
@@ -34,24 +34,25 @@ class TextFile:
         marked = next((name for mark, name in _MARKS if head.startswith(mark)), None)
         self._lenient = marked == "utf-8" or not (marked or encoding)
         self.encoding = self._codec = marked or encoding or _detect(head)
-        self.guessed = ""
+        self.guessed: set[str] = set()
         self.terminated = True  # whether the last line has its line end; known after reading
 
     def lines(self) -> Iterator[list[str]]:
-        """Blocks of lines, each line with an LF."""
+        """Blocks of lines, without their line ends."""
         rest = ""
         for text in self._texts():
             text = rest + text
             held = "\r" if text.endswith("\r") else ""  # its LF may be in the next block
-            text = text.removesuffix(held).replace("\r\n", "\n").replace("\r", "\n")
+            if "\r" in text:
+                text = text.removesuffix(held).replace("\r\n", "\n").replace("\r", "\n")
             *whole, rest = text.split("\n")
-            longest = max(len(rest), len(whole[0]) if whole else 0)
+            longest = max(len(rest), max(map(len, whole), default=0))
             limits.check(longest, limits.LINE_CHARACTERS, "characters in a line", "is it a table?")
             rest += held
-            yield [line + "\n" for line in whole]
+            yield whole
         self.terminated = not rest.strip() or rest.endswith("\r")
         if rest:
-            yield [rest.removesuffix("\r") + "\n"]
+            yield [rest.removesuffix("\r")]
 
     def _texts(self) -> Iterator[str]:
         mended = self._lenient and self._codec == "utf-8"
@@ -70,7 +71,8 @@ class TextFile:
                 if mended and not text.isascii():
                     text = _ESCAPED.sub(self._as_windows, text)
                 for character in _DEBRIS:
-                    text = text.replace(character, "")
+                    if character in text:  # many times faster than a replace() in vain
+                        text = text.replace(character, "")
                 yield text
 
     def _as_windows(self, match: re.Match[str]) -> str:
@@ -80,7 +82,7 @@ class TextFile:
         character = bytes([byte]).decode("cp1252", "replace")
         self.encoding = "cp1252"
         if character not in _SAME_IN_WINDOWS_PAGES:
-            self.guessed = self.guessed or character
+            self.guessed.add(character)
         return character
 
 

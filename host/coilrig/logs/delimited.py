@@ -10,6 +10,7 @@ from pathlib import Path
 from coilrig.errors import CoilrigError
 from coilrig.logs import limits
 from coilrig.logs.assembling import assemble, no_table
+from coilrig.logs.cells import TEXT
 from coilrig.logs.decoding import TextFile
 from coilrig.logs.grid import BATCH_ROWS, Batch, Dialect
 from coilrig.logs.scanning import Scan
@@ -32,18 +33,27 @@ def read_delimited(path: Path, dialect: Dialect, encoding: str | None) -> Table:
     scan = Scan(_batches(lines, dialect.separator), dialect)
     table = assemble(scan, terminated=file.terminated)
     table.separator, table.encoding = dialect.separator, file.encoding
-    if file.guessed:
+    if file.guessed and (name := _name_with(file.guessed, table)):
         table.note(
             "encoding",
-            f"it is not UTF-8, and was read as Windows-1252. If names look wrong (one has "
-            f"{file.guessed!r}), give --encoding, such as cp1250, cp1251, cp932 or gbk.",
+            f"it is not UTF-8, and was read as Windows-1252. If names look wrong (one is "
+            f"{name!r}), give --encoding, such as cp1250, cp1251, cp932 or gbk.",
         )
     return table
 
 
+def _name_with(characters: set[str], table: Table) -> str | None:
+    names = [column.heading.text for column in table.columns]
+    for column in table.columns:
+        if column.kind == TEXT:
+            names += dict.fromkeys(column.values)
+    return next((name[:40] for name in names if characters.intersection(name)), None)
+
+
 def _sniff(head: list[str], dialect: Dialect) -> Dialect:
     """The separator under which the most convincing table appears."""
-    scans, errors = [], []
+    scans: list[Scan] = []
+    errors: list[CoilrigError] = []
     for separators, size in (
         (_SEPARATORS, _HEAD_LINES),
         (_SEPARATORS, len(head)),
@@ -71,40 +81,57 @@ def _weight(scan: Scan) -> float:
 
 
 def _batches(lines: Iterable[str], separator: str) -> Iterator[Batch]:
+    source = iter(lines)
     if separator == " ":
-        lines = map(_spaces_to_tabs, lines)
-    reader = csv.reader(lines, delimiter=separator.replace(" ", "\t"), skipinitialspace=True)
-    while True:
-        done = reader.line_num
-        try:
-            rows = list(islice(reader, BATCH_ROWS))
-        except csv.Error as error:
-            raise CoilrigError(
-                f"a field before line {reader.line_num + 1} does not end ({error}); "
-                "look for a quote that is opened and not closed"
-            ) from error
-        if not rows:
-            return
-        numbers: Iterable[int] = range(done + 1, reader.line_num + 1)
-        if reader.line_num - done != len(rows):
-            numbers = _line_numbers(rows, done + 1, separator)
-        if any(rows):
-            yield Batch(list(compress(numbers, rows)), list(filter(None, rows)))
+        source, separator = map(_spaces_to_tabs, source), "\t"
+    line = 1
+    while block := list(islice(source, BATCH_ROWS)):
+        filled = list(filter(None, block))
+        widths = [each.count(separator) + 1 for each in filled]
+        limits.check_columns(max(widths, default=0))
+        text = separator.join(filled)
+        if '"' in text:
+            batch, count = _with_quotes(block, source, separator, line)
+        else:
+            numbers = list(compress(range(line, line + len(block)), block))
+            batch, count = Batch(numbers, widths, text.split(separator)), len(block)
+        line += count
+        if len(batch):
+            yield batch
 
 
 def _spaces_to_tabs(line: str) -> str:
-    return "\t".join(quoted or bare for quoted, bare in _SPACED.findall(line)) + "\n"
+    return "\t".join(quoted or bare for quoted, bare in _SPACED.findall(line))
 
 
-def _line_numbers(rows: list[list[str]], line: int, separator: str) -> list[int]:
-    """Where each row starts, when some quoted cells hold line breaks."""
-    numbers = []
-    for row in rows:
-        numbers.append(line)
-        inner = [part for cell in row for part in cell.split("\n")[1:]]
-        if any(len(re.findall(rf"\d{re.escape(separator)} ?[-+\d]", part)) > 1 for part in inner):
-            raise CoilrigError(
-                f"a quote opened on line {line} runs over the rows below; close or remove it"
-            )
-        line += 1 + len(inner)
-    return numbers
+def _with_quotes(
+    block: list[str], rest: Iterator[str], separator: str, first: int
+) -> tuple[Batch, int]:
+    """The block's rows, and how many lines they took: a quoted cell may run on into `rest`."""
+    ended = (f"{line}\n" for line in chain(block, rest))
+    reader = csv.reader(ended, delimiter=separator, skipinitialspace=True)
+    numbers, rows = [], []
+    while (done := reader.line_num) < len(block):
+        try:
+            row = next(reader)
+        except csv.Error as error:
+            raise _open_quote(first + done) from error
+        if reader.line_num > done + 1 and _holds_rows(row, separator):
+            raise _open_quote(first + done)
+        if row:
+            numbers.append(first + done)
+            rows.append(row)
+    return Batch.of(numbers, rows), done
+
+
+def _holds_rows(row: list[str], separator: str) -> bool:
+    """Whether a cell of several lines has swallowed rows of numbers."""
+    between_numbers = re.compile(rf"\d{re.escape(separator)} ?[-+\d]")
+    inner = (part for cell in row for part in cell.split("\n")[1:])
+    return any(len(between_numbers.findall(part)) > 1 for part in inner)
+
+
+def _open_quote(line: int) -> CoilrigError:
+    return CoilrigError(
+        f"a quote opened on line {line} runs over the rows below; close or remove it"
+    )

@@ -15,7 +15,7 @@ from coilrig.logs.signals import SIGNALS
 from coilrig.logs.table import Column, Table
 from coilrig.rig.loader import parse_rig, preset_text
 from coilrig.rig.quantities import MEASURED
-from coilrig.rig.units import Unit, find_unit, parse_amount, parse_unit
+from coilrig.rig.units import Unit, find_unit
 from coilrig.text import printable
 
 _ABOUT_HARDWARE = re.compile(r"\[(sources|channels|device|alarms|campaign|mqtt)\b")
@@ -38,16 +38,8 @@ def draft_rig(path: Path, preset: str, options: ReadOptions) -> Draft:
         table = read_table(path, options)
         readings = roles.channels(table, roles.time_columns(table, options))
         mapped = mapping.map_columns(table, readings, {}, options, table.note)
-        units = {
-            mapped.get(key) or table.require("--unit", key): parse_unit(text)
-            for key, text in options.units.items()
-            if key != "time"
-        }
-        constants = {
-            name: str(parse_amount(text, *MEASURED[name].dimensions))
-            for name, text in options.constants.items()
-            if name in MEASURED
-        }
+        units = mapping.stated_units(table, mapped, options)
+        constants = {name: text for name, text in options.constants.items() if name in MEASURED}
         sections, filled, unfinished = [], {}, []
         gauge = any((u := units.get(c, c.heading.unit)) and u.gauge for c in mapped.values())
         for name in MEASURED:
@@ -82,10 +74,13 @@ def _channel(
     unit = stated or heading.unit
     if unit is None and not heading.unit_text and mapping.named_quantity(heading):
         unit = find_unit(quantity.default_unit)
-    place = (
-        f"channel = {heading.channel}" if heading.channel else f"column = {_quoted(heading.text)}"
-    )
-    lines = [f"[channels.{name}]", place]
+    lines = [f"[channels.{name}]"]
+    if heading.channel:
+        lines.append(f"channel = {heading.channel}")
+    elif stated or mapping.named_quantity(heading) != name:
+        lines.append(f"column = {_quoted(heading.text)}")
+    if stated and heading.unit and stated.name != heading.unit.name:
+        lines.append(f"# The header says {heading.unit}, and only --unit overrules a header.")
     if unit is None:
         return [*lines, 'unit = "?"  # the file does not say'], False
     if unit.dimension in SIGNALS:
@@ -133,7 +128,9 @@ def _assembled(template: str, path: Path, constants: dict[str, str], channels: l
     )
     if constants:
         entries = "".join(f"\n{name} = {_quoted(text)}" for name, text in constants.items())
-        body, found = re.subn(r"^\[constants\].*", rf"\g<0>{entries}", body, flags=re.MULTILINE)
+        body, found = re.subn(
+            r"^\[constants\].*", lambda match: match[0] + entries, body, flags=re.MULTILINE
+        )
         body += "" if found else f"\n\n[constants]{entries}"
     advice = (
         "# Where each quantity is in the log. To finish a section, fill in each ? and drop the #."

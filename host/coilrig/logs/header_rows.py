@@ -55,13 +55,11 @@ def header_at(rows: Sequence[Row], index: int) -> Header:
 
 def names_channels(row: Row) -> bool:
     """Whether a row that looks like data could be a header such as Time,101,102."""
+    if TEXT not in row.kinds or STAMP in row.kinds:
+        return False
     numbers = [row.cell(position) for position, kind in enumerate(row.kinds) if kind == NUMBER]
-    return (
-        TEXT in row.kinds
-        and STAMP not in row.kinds
-        and len(set(numbers)) == len(numbers)
-        and all(re.fullmatch(r"[1-9]\d{2,3}", number) for number in numbers)
-    )
+    distinct = len(set(numbers)) == len(numbers)
+    return distinct and all(re.fullmatch(r"[1-9]\d{2,3}", number) for number in numbers)
 
 
 def _could_name(row: Row, first: Row) -> bool:

@@ -8,6 +8,7 @@ from coilrig.logs.options import NO_COLUMN, ReadOptions
 from coilrig.logs.table import Column, Table, either
 from coilrig.rig.channels import Channel
 from coilrig.rig.quantities import LABELS, MEASURED
+from coilrig.rig.units import Unit, parse_unit
 
 _NAMES = {fold(name): name for name in (*MEASURED, *LABELS)} | {
     fold(quantity.label + ending): name
@@ -94,6 +95,18 @@ def map_columns(
             chosen[name] = candidates[0]
     _check_one_use_each(chosen)
     return chosen
+
+
+def meant(table: Table, mapped: Mapping[str, Column], flag: str, key: str) -> Column | None:
+    """The column that an option names by its quantity or by its header."""
+    return mapped.get(key) if key in (*MEASURED, *LABELS, "time") else table.require(flag, key)
+
+
+def stated_units(
+    table: Table, mapped: Mapping[str, Column], options: ReadOptions
+) -> dict[Column, Unit]:
+    pairs = ((meant(table, mapped, "--unit", key), text) for key, text in options.units.items())
+    return {column: parse_unit(text) for column, text in pairs if column}
 
 
 def _check_one_use_each(chosen: Mapping[str, Column]) -> None:

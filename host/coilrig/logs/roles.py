@@ -22,6 +22,7 @@ _TIME = re.compile(
 _INTERVAL = re.compile("start|end|begin|stop|finish|duration")
 _COUNTER = re.compile("(scan|sweep|sample|record|point)(number|no)?|seq|boot|bundle|index|row")
 _QUANTITIES = {fold(name) for name in MEASURED}
+_SAMPLE = 5_000  # rows; enough to see how a column counts
 _EXCEL_DAYS = (25_569, 73_051)  # 1970 to 2100
 
 
@@ -49,7 +50,7 @@ def time_columns(table: Table, options: ReadOptions) -> TimeColumns | None:
         main = table.require(f"--column time={wanted}", wanted)
     else:
         clocks = [column for column in stamped if _has_clock(column)]
-        if sum(bool(_INTERVAL.search(column.heading.key)) for column in clocks) > 1:
+        if sum(bool(_INTERVAL.search(column.heading.key)) for column in stamped) > 1:
             return None  # a row is a stretch of time: an operating point
         candidates = _preferred(clocks or [column for column in counted if column not in dates])
         if not candidates:
@@ -73,13 +74,17 @@ def channels(table: Table, time: TimeColumns | None) -> list[Column]:
         column
         for column in numeric
         if column.heading.key in _QUANTITIES
-        or not (_is_other_time(column) or _is_counter(column) or _is_alarm(column, numeric))
+        or not (_is_other_time(column) or _is_bookkeeping(column) or _is_alarm(column, numeric))
     ]
 
 
 def looks_like_excel_days(values: Array) -> bool:
     values = values[np.isfinite(values)]
     return bool(len(values) and _EXCEL_DAYS[0] < values.min() and values.max() < _EXCEL_DAYS[1])
+
+
+def _first_values(column: Column) -> Array:
+    return np.asarray(column.values[np.flatnonzero(np.isfinite(column.values))[:_SAMPLE]])
 
 
 def _has_clock(column: Column) -> bool:
@@ -99,7 +104,7 @@ def _counts_time(column: Column) -> bool:
     heading = column.heading
     if column.kind != NUMBER or _INTERVAL.search(heading.key):
         return False
-    values = column.values[np.isfinite(column.values)]
+    values = _first_values(column)
     if not len(values):
         return False
     if _TIME.fullmatch(heading.key):
@@ -154,12 +159,13 @@ def _is_other_time(column: Column) -> bool:
     )
 
 
-def _is_counter(column: Column) -> bool:
+def _is_bookkeeping(column: Column) -> bool:
+    """A counter, or a column for notes that has no number in it."""
     if column.heading.unit or column.heading.channel:
         return False
-    values = column.values[np.isfinite(column.values)]
+    values = _first_values(column)
     counts = len(values) > 1 and not (values % 1).any() and (np.diff(values) == 1).mean() > 0.6
-    return bool(counts or _COUNTER.fullmatch(column.heading.key))
+    return bool(counts or not len(values) or _COUNTER.fullmatch(column.heading.key))
 
 
 def _is_alarm(column: Column, numeric: list[Column]) -> bool:
@@ -169,5 +175,5 @@ def _is_alarm(column: Column, numeric: list[Column]) -> bool:
         return False
     numbers = {int(number) for number in re.findall(r"\d{3,4}", heading.text)}
     repeats = any(other.heading.channel in numbers for other in numeric if other is not column)
-    states = column.values[~np.isnan(column.values)]
-    return (repeats or "alarm" in heading.key) and bool(np.isin(states, range(4)).all())
+    named = repeats or "alarm" in heading.key
+    return named and bool(np.isin(_first_values(column), range(4)).all())

@@ -28,12 +28,11 @@ class Scan:
         self._doubtful: list[Row] = []  # those of them that hold values
         cell_count = 0
         for batch in batches:
-            cell_count += sum(map(len, batch.rows))
+            cell_count += len(batch.cells)
             limits.check(cell_count, limits.CELLS, "cells")
-            limits.check(max(map(len, batch.rows)), limits.COLUMNS, "columns", "is it on its side?")
             self.last_line = batch.lines[-1]
             if self._above or not (self._current and self._current.add_if_regular(batch)):
-                for line, row in zip(batch.lines, batch.rows, strict=True):
+                for line, row in zip(batch.lines, batch.rows(), strict=True):
                     self._take(Row(line, row, cells.kinds(row)))
         self._pass_over(since=0)
 
@@ -56,7 +55,10 @@ class Scan:
             self.statistics.append(row.line)
             return
         fits = current is not None and current.resembles(row)
-        if (fits or _looks_like_data(row)) and (header := self._header_for(row)):
+        data = fits or _looks_like_data(row)
+        if not (current and row.kinds == current.first.kinds) and _lists_channels(row):
+            fits = data = False
+        if data and (header := self._header_for(row)):
             self._pass_over(since=header.row.line)
             self._current = self._section_under(header, row)
             self._current.add(row)
@@ -109,6 +111,10 @@ class Scan:
 
 def _looks_like_data(row: Row) -> bool:
     return cells.count_values(row.kinds) >= 2 or _is_all_values(row)
+
+
+def _lists_channels(row: Row) -> bool:
+    return row.kinds.count(cells.NUMBER) > 1 and names_channels(row)
 
 
 def _is_all_values(row: Row) -> bool:

@@ -74,16 +74,15 @@ class Section:
         """Take a whole batch at once, unless one of its rows needs a closer look."""
         if not self._columns or self.problem:
             return False
-        if self.dialect.separator:
-            lengths = set(map(len, batch.rows))
-            if min(lengths) < self._needed or (
-                max(lengths) > self.width and any(any(row[self.width :]) for row in batch.rows)
-            ):
-                return False
+        if self.dialect.separator and min(batch.widths) < self._needed:
+            return False
         self._flush()
-        texts = self._transposed(batch.rows)
+        texts = batch.columns(max(self.width, *batch.widths))
+        texts, beyond = texts[: self.width], texts[self.width :]
+        if self.dialect.separator and any(map(any, beyond)):
+            return False
         parts = self._convert(batch.lines, texts)
-        empty = np.ones(len(batch.rows), bool)
+        empty = np.ones(len(batch), bool)
         for column, kind, values in zip(self._columns, self.first.kinds, parts, strict=False):
             if column.kind == NUMBER and kind == NUMBER:
                 if (values == cells.UNREADABLE).any():
@@ -94,8 +93,8 @@ class Section:
         if self.problem or empty.any():
             return False
         self._keep(batch.lines, texts, parts)
-        self.tail.extend(batch.rows[-_TAIL_ROWS:])
-        self.size += len(batch.rows)
+        self.tail.extend(batch.rows(max(0, len(batch) - _TAIL_ROWS)))
+        self.size += len(batch)
         return True
 
     def table(self) -> Table:
@@ -129,19 +128,13 @@ class Section:
             return
         lines, rows = zip(*self._waiting, strict=True)
         self._waiting = []
-        texts = self._transposed(rows)
+        texts = Batch.of(lines, rows).columns(self.width)
         if not self._columns:
             self._settle(texts)
         if not self.problem:
             self._keep(lines, texts, self._convert(lines, texts))
 
-    def _transposed(self, rows: Sequence[list[str]]) -> list[tuple[str, ...]]:
-        if set(map(len, rows)) != {self.width}:
-            padding = [""] * self.width
-            rows = [(row + padding)[: self.width] for row in rows]
-        return list(zip(*rows, strict=True))
-
-    def _settle(self, texts: list[tuple[str, ...]]) -> None:
+    def _settle(self, texts: list[list[str]]) -> None:
         for heading, sample in zip(self.header.headings, texts, strict=True):
             self._columns.append(Column(heading, self._kind(heading, sample), np.empty(0)))
             self._parts.append([])
@@ -158,7 +151,7 @@ class Section:
         measured = heading.unit or heading.channel
         return TEXT if kinds.count(TEXT) > kinds.count(NUMBER) and not measured else NUMBER
 
-    def _convert(self, lines: Sequence[int], texts: list[tuple[str, ...]]) -> list[NDArray[Any]]:
+    def _convert(self, lines: Sequence[int], texts: list[list[str]]) -> list[NDArray[Any]]:
         parts: list[NDArray[Any]] = []
         for column, column_cells in zip(self._columns, texts, strict=True):
             if column.kind == STAMP:
@@ -177,7 +170,7 @@ class Section:
         return parts
 
     def _keep(
-        self, lines: Sequence[int], texts: list[tuple[str, ...]], parts: list[NDArray[Any]]
+        self, lines: Sequence[int], texts: list[list[str]], parts: list[NDArray[Any]]
     ) -> None:
         self._lines.append(np.array(lines, np.int64))
         for position, (column, values) in enumerate(zip(self._columns, parts, strict=False)):

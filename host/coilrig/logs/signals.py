@@ -10,7 +10,7 @@ from coilrig.logs.table import Column
 from coilrig.physics.arrays import Array
 from coilrig.rig.channels import Channel
 from coilrig.rig.quantities import MEASURED
-from coilrig.rig.units import Unit, find_unit, parse_unit, says_gauge_or_absolute, unit_names
+from coilrig.rig.units import Unit, parse_unit, says_gauge_or_absolute, unit_names
 from coilrig_core.calibration import evaluate
 
 SIGNALS = ("voltage", "current", "frequency")
@@ -24,14 +24,22 @@ class Reading:
     out_of_range: int = 0  # raw readings that a working sensor cannot give
 
 
-def read_signal(name: str, column: Column, channel: Channel | None, stated: str | None) -> Reading:
-    """`stated` is the user's --unit. A logger's channel is raw; any other column is calibrated."""
+def read_signal(name: str, column: Column, channel: Channel | None, stated: Unit | None) -> Reading:
+    """`stated` is the user's --unit.
+
+    A logger's numbered channel is raw, as is the rig file's `column`; any other is calibrated.
+    """
     quantity, heading, values = MEASURED[name], column.heading, column.values
-    text = stated or heading.unit_text
-    unit = find_unit(text)
+    unit = stated or heading.unit
+    described = bool(channel and heading.matches(channel.column or ""))
+    own = channel if described or heading.channel else None
     cure = f'--unit "{name}=UNIT" ({unit_names(*quantity.dimensions)})'
-    if text and unit is None:
-        raise CoilrigError(f"column {column}: {text!r} is not a unit coilrig knows; give {cure}")
+    if heading.unit_text and unit is None and not described:
+        garbled = "" if heading.unit_text.isascii() else ", or --encoding if it is garbled"
+        raise CoilrigError(
+            f"column {column}: {heading.unit_text!r} is not a unit coilrig knows; "
+            f"give {cure}{garbled}"
+        )
     if unit and unit.dimension not in (*quantity.dimensions, *SIGNALS):
         raise CoilrigError(
             f"column {column} is a {unit.dimension}, so it cannot be {name}. Give "
@@ -46,12 +54,12 @@ def read_signal(name: str, column: Column, channel: Channel | None, stated: str 
             )
         return _calibrated(unit.to_default(values), channel)
     if unit and unit.dimension == "pressure" and not stated and name != "p_ambient":
-        unit = _gauge_or_absolute(name, column, unit, channel)
-    if channel is None or heading.channel is None:
+        unit = _gauge_or_absolute(name, column, unit, own)
+    if own is None:
         return Reading(values, unit or parse_unit(quantity.default_unit), assumed=unit is None)
     if unit is None:
-        return _calibrated(values * _bare_scale(values, channel), channel)
-    return _from_logger(name, column, unit, channel)
+        return _calibrated(values * _bare_scale(values, own), own)
+    return _from_logger(name, column, unit, own)
 
 
 def _bare_scale(values: Array, channel: Channel) -> float:
@@ -93,9 +101,8 @@ def _gauge_or_absolute(name: str, column: Column, unit: Unit, channel: Channel |
     heading = column.heading
     if says_gauge_or_absolute(heading.unit_text):
         return unit
-    own_sensor = channel is not None and (heading.channel or heading.matches(channel.column or ""))
     hinted = re.search("gauge|gage|relativ|vacuum", heading.key)
-    if not hinted and not (own_sensor and channel and channel.unit.gauge):
+    if not hinted and not (channel and channel.unit.gauge):
         return unit
     if not hinted and channel and channel.signal == "value" and channel.unit.name == unit.name:
         return replace(unit, gauge=True)  # the rig file describes this very column

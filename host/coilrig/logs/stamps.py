@@ -70,18 +70,26 @@ def parse(cells: Sequence[str], traits: set[str]) -> Array:
     if not joined.isascii():
         joined = unicodedata.normalize("NFKC", joined)
         cells = joined.split("\0")
-    shapes = joined.translate(ZEROS).split("\0")
-    fields = np.full((len(cells), 3), np.nan)
+    shapes = joined.translate(ZEROS)
+    first = shapes[: len(cells[0])]
+    if shapes == "\0".join([first] * len(cells)):
+        return _parse_alike(cells, first, traits)
     groups: dict[str, list[int]] = defaultdict(list)
-    for row, shape in enumerate(shapes):
+    for row, shape in enumerate(shapes.split("\0")):
         groups[shape].append(row)
+    fields = np.empty((len(cells), 3))
     for shape, rows in groups.items():
-        if match := match_shape(shape):
-            text = "".join([cells[row] for row in rows]).encode("utf-32-le")
-            characters = np.frombuffer(text, "<i4").reshape(len(rows), -1)
-            group = _Group(match, characters - float(ord("0")), traits)
-            fields[rows] = np.column_stack([group.date(), group.clock(), group.zone()])
+        fields[rows] = _parse_alike([cells[row] for row in rows], shape, traits)
     return fields
+
+
+def _parse_alike(cells: Sequence[str], shape: str, traits: set[str]) -> Array:
+    match = match_shape(shape)
+    if match is None:
+        return np.full((len(cells), 3), np.nan)
+    characters = np.frombuffer("".join(cells).encode("utf-32-le"), "<i4").reshape(len(cells), -1)
+    group = _Group(match, characters - float(ord("0")), traits)
+    return np.column_stack([group.date(), group.clock(), group.zone()])
 
 
 class _Group:
@@ -96,7 +104,10 @@ class _Group:
         if not self.parts[part]:
             return np.zeros(len(self.digits))
         start, end = self.match.span(part)
-        return self.digits[:, start:end] @ 10.0 ** np.arange(end - start - 1, -1, -1)
+        total = self.digits[:, start].copy()
+        for place in range(start + 1, end):
+            total = 10 * total + self.digits[:, place]
+        return total
 
     def date(self) -> Array:
         parts = self.parts

@@ -69,6 +69,7 @@ def summarize_file(path: Path, options: ReadOptions, channels: Mapping[str, Chan
         timeline = read_timeline(table, options)
         readings = roles.channels(table, timeline.columns)
         mapped = mapping.map_columns(table, readings, channels, options, table.note)
+        units = mapping.stated_units(table, mapped, options)
     summary = Summary(path.name, format_name(table), len(timeline.rows))
     summary.read_as = _read_as(table, timeline)
     summary.warnings = [*table.notices, *timeline.notices]
@@ -78,6 +79,8 @@ def summarize_file(path: Path, options: ReadOptions, channels: Mapping[str, Chan
     for column in readings:
         channel = _channel(column, column.values[timeline.rows], summary)
         channel.quantity = quantities.get(column)
+        if column in units:
+            channel.unit = str(units[column])
         summary.channels.append(channel)
     return summary
 

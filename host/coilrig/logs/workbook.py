@@ -29,7 +29,7 @@ def read_workbook(path: Path, dialect: Dialect, name: str | None, suits: Suits |
     from openpyxl import load_workbook
 
     with path.open("rb") as file, _plain_errors():
-        _check_size(zipfile.ZipFile(file))
+        _check_size(zipfile.ZipFile(file), path.stat().st_size)
         book = load_workbook(file, read_only=True, data_only=True, keep_links=False)
         with closing(book):
             sheets = {sheet.title: sheet for sheet in book.worksheets}
@@ -56,11 +56,14 @@ def _plain_errors() -> Iterator[None]:
             ) from error
 
 
-def _check_size(archive: zipfile.ZipFile) -> None:
+def _check_size(archive: zipfile.ZipFile, packed: int) -> None:
     """By the sizes that the archive declares; zipfile never reads past them."""
     parts = archive.infolist()
     limits.check(len(parts), limits.WORKBOOK_PARTS, "parts", _AS_CSV)
-    limits.check(sum(p.file_size for p in parts), limits.UNPACKED_BYTES, "bytes unpacked", _AS_CSV)
+    unpacked = sum(part.file_size for part in parts)
+    limits.check(unpacked, limits.UNPACKED_BYTES, "bytes unpacked", _AS_CSV)
+    if unpacked > limits.LARGE_UNPACKED:
+        limits.check(unpacked // packed, limits.PACKING, "bytes unpacked for each byte", _AS_CSV)
     held = sum(
         part.file_size
         for part in parts
@@ -109,13 +112,14 @@ def _batches(sheet: Any) -> Iterator[Batch]:
             row = list(map(_as_text, values))
             while row and not row[-1]:
                 row.pop()
+            limits.check_columns(len(row))
             lines.append(line)
             rows.append(row)
         if len(rows) == BATCH_ROWS:
-            yield Batch(lines, rows)
+            yield Batch.of(lines, rows)
             lines, rows = [], []
     if rows:
-        yield Batch(lines, rows)
+        yield Batch.of(lines, rows)
 
 
 def _as_text(value: Any) -> str:

@@ -2,7 +2,9 @@
 
 import codecs
 import os
+import re
 import tomllib
+from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -15,6 +17,9 @@ from coilrig.rig.model import Rig
 
 PRESETS = ("helical-condenser", "helical-evaporator", "double-pipe")
 _MAX_BYTES = 1 << 20
+_NOT_UTF8 = re.compile("[\udc80-\udcff]+")
+# What word processors and web pages put in place of quotes, spaces and the minus sign.
+_AS_TYPED = str.maketrans("“”„\xa0\u202f\u3000−", '"""   -', "\ufeff\u200b")
 
 
 def preset_text(name: str) -> str:
@@ -43,22 +48,34 @@ def read_rig_text(path: Path) -> str:
     if path.stat().st_size > _MAX_BYTES:
         raise CoilrigError(f"{path} is over 1 MB, so it is not a rig file; check --rig")
     data = path.read_bytes()
-    utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = data.decode("utf-16" if utf16 else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")  # Notepad's "ANSI"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = data.decode("utf-16", errors="replace")
+    else:
+        text = _NOT_UTF8.sub(_as_windows, data.decode("utf-8-sig", errors="surrogateescape"))
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def parse_rig(text: str, origin: str = "rig file") -> Rig:
+def _as_windows(match: re.Match[str]) -> str:
+    """Notepad's "ANSI", for a whole file or for a line pasted into one."""
+    return match[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
+
+
+def _parse_toml(text: str, origin: str) -> dict[str, Any]:
+    with suppress(tomllib.TOMLDecodeError):
+        return tomllib.loads(text)
     try:
-        data = tomllib.loads(text)
+        return tomllib.loads(text.translate(_AS_TYPED))
     except tomllib.TOMLDecodeError as error:
         raise CoilrigError(
-            f"{origin} is not valid TOML: {error}. "
-            'A value with a unit goes in plain quotes, as in length = "3.5 m"'
+            f"{origin} is not valid TOML: {error}. A value with a unit goes in quotes, as in "
+            'length = "3.5 m"; a bare number has a decimal point; and the file is saved as UTF-8'
         ) from error
+
+
+def parse_rig(text: str, origin: str = "rig file") -> Rig:
+    data = _parse_toml(text, origin)
+    if not data:
+        raise CoilrigError(f"{origin} is empty; `coilrig init` writes a complete example")
     if isinstance(data.get("format"), int) and data["format"] > 1:
         raise CoilrigError(f"{origin} has format {data['format']}; upgrade coilrig to read it")
     try:

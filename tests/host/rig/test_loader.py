@@ -58,3 +58,11 @@ def test_a_file_saved_on_windows_reads_the_same(tmp_path, encoding):
     path.write_bytes(text.replace("\n", "\r\n").encode(encoding))
     rig, preset = load_rig(path), load_rig("helical-condenser")
     assert (rig.geometry, rig.channels) == (preset.geometry, preset.channels)
+
+
+def test_lines_pasted_from_a_word_processor_read_the_same(tmp_path):
+    text = CONDENSER.replace('length = "3.5 m"', "length\xa0= “3.5\xa0m”").replace("degC", "°C")
+    path = tmp_path / "rig.toml"
+    path.write_bytes(text.encode() + "# vérifié\n".encode("cp1252"))
+    rig, preset = load_rig(path), load_rig("helical-condenser")
+    assert (rig.geometry, rig.channels) == (preset.geometry, preset.channels)
