@@ -38,10 +38,10 @@ class App:
         links: "list[Link]",
         key: "bytes | None" = None,
     ) -> None:
-        self._rig_id: str = config["rig"]
+        self.rig_id: str = config["rig"]
         self._port = port
-        self._links = links
-        self._signer = Signer(self._rig_id, key)
+        self.links = links
+        self.signer = Signer(self.rig_id, key)
         self._crash = history.take_crash(port.root)
         self._reset_cause = "crash" if self._crash else port.reset_cause()
         self.boot = history.next_boot(port.root)
@@ -55,7 +55,7 @@ class App:
         self._schedule = port.schedule(config["interval_ms"])
         self.sampler = Sampler(drivers, self._schedule, self.boot)
         self.sampler.boot_time = port.unix_time() or 0
-        self._commands = Commands(self, self._signer)
+        self._commands = Commands(self, self.signer)
         self.latest = b""
         self._malformed = 0
         self._recorder: "Link | None" = None  # the link that last acknowledged
@@ -78,7 +78,7 @@ class App:
         if record is not None:
             self._publish(record, now)
         busy = False
-        for link in self._links:
+        for link in self.links:
             self._serve(link, now)
             busy = busy or link.busy()
         if busy:
@@ -90,7 +90,7 @@ class App:
         self._port.set_alarm(bool(self.sampler.alarms))
         frame = sample.to_frame(record)
         sent = None
-        for link in self._links:
+        for link in self.links:
             if link.send(frame) and link is self._recorder:
                 sent = now
             link.show(record, now)
@@ -119,7 +119,7 @@ class App:
             link.send(self._commands.handle(boot, seq, body, link.trusted))
             return
         # An acknowledgement lets go of samples, so a stranger's must not count.
-        count, signed = self._signer.open(kind, boot, seq, body)
+        count, signed = self.signer.open(kind, boot, seq, body)
         if not (count.isdigit() and (signed or link.trusted)):
             self._commands.refused += 1
             return
@@ -136,14 +136,14 @@ class App:
         self._status_due = ticks.add(ticks.now(), STATUS_MS)
         body = frames.json_body(json.dumps(self.status()))
         frame = frames.encode(frames.STATUS, self.boot, self.sampler.next_seq, body)
-        for link in self._links:
+        for link in self.links:
             link.send(frame)
 
     def status(self) -> "dict[str, Any]":
         monitor, schedule = self.bundles.monitor, self._schedule
         python: "Any" = sys.implementation
         return {
-            "rig": self._rig_id,
+            "rig": self.rig_id,
             "boot": self.boot,
             "firmware": VERSION,
             "runtime": "%s %d.%d.%d" % ((python.name,) + tuple(python.version[:3])),
@@ -164,7 +164,7 @@ class App:
             "spooled": self.outbox.spooled,
             "oldest": self.outbox.oldest(),
             "dropped": self.outbox.dropped,
-            "rejected": self._malformed + sum(link.rejected for link in self._links),
+            "rejected": self._malformed + sum(link.rejected for link in self.links),
             "refused": self._commands.refused,
             "heap_free": gc.mem_free() if hasattr(gc, "mem_free") else None,
             "problems": self._problems(),
@@ -172,7 +172,7 @@ class App:
 
     def _problems(self) -> "dict[str, str]":
         found = [("bundle", self.bundles.problem)]
-        found += [(link.name, link.problem) for link in self._links]
+        found += [(link.name, link.problem) for link in self.links]
         found += [(driver.name, driver.problem) for driver in self.sampler.drivers]
         present = [(name[:20], _ascii(text)) for name, text in found if text]
         return dict(present[:_MAX_PROBLEMS])

@@ -35,7 +35,12 @@ def _build(config: "dict[str, Any]", port: "Any") -> App:
     secrets = _read_json("secrets.json")
     key = unhexlify(secrets["key"]) if "key" in secrets else None
     drivers = wiring.build_drivers(config["sources"], port)
-    return App(config, port, drivers, port.links(), key)
+    app = App(config, port, drivers, port.links(), key)
+    if config.get("mqtt"):
+        from coilrig_fw.links.mqtt import MqttLink  # it takes RAM, so only where it is wanted
+
+        app.links.append(MqttLink(app, port, config["mqtt"], secrets))
+    return app
 
 
 def _open_port(config: "dict[str, Any]") -> "Any":

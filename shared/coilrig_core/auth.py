@@ -9,6 +9,8 @@ from hashlib import sha256
 
 from coilrig_core import frames
 
+SEAL_BYTES = 33
+
 
 class Signer:
     def __init__(self, rig_id: str, key: "bytes | None") -> None:
@@ -31,6 +33,10 @@ class Signer:
         for given, expected in zip(parts[0], self._signature(kind, boot, sequence, text)):
             difference |= given ^ expected
         return text, difference == 0
+
+    def seal(self, frame: bytes) -> bytes:
+        """A device's frame behind a signature of all of it, for a link that anyone can write to."""
+        return self._signature(b"*", 0, 0, frame) + b" " + frame
 
     def _signature(self, kind: bytes, boot: int, sequence: int, text: bytes) -> bytes:
         message = self._rig_id + b"," + kind + b",%08x,%d," % (boot, sequence) + text

@@ -15,8 +15,8 @@ from coilrig_core.sample import Sample
 PATIENCE_S = 10.0
 _FIRST_RETRY_S, _LAST_RETRY_S = 0.25, 1.5
 _REFUSALS = {
-    "bad-signature": "the device does not accept this computer's key. Use the computer that "
-    "flashed it or a copy of its key, or connect by USB",
+    "bad-signature": "the device does not accept this computer's key. Copy the key from the "
+    "computer that last flashed it (`coilrig key --help`), or connect by USB",
     "stale-command": "the device restarted, or another program is commanding it; try again",
     "unknown-command": "the device's firmware is too old for this; run `coilrig flash`",
 }
@@ -97,6 +97,7 @@ class Client:
     def command(self, text: str) -> dict[str, Any]:
         """A command that changes the device. It is carried out once, however often it is sent."""
         status = self.status or self.fetch_status()
+        self.transport.require_key()
         last = max(status.command_seq, self._command_seq.get(status.boot, 0))
         # An uneven step keeps two programs from taking each other's replies for their own.
         self._command_seq = {status.boot: (seq := last + random.randint(1, 200))}

@@ -62,6 +62,12 @@ class Journal:
                 f"{self._file.path} is a run of {earlier[-1].status['rig']}, and this device is "
                 f"{status.rig}; record it to another file with --out"
             )
+        if any(each.boot == status.boot for each in earlier[:-1]):  # a boot never comes back
+            raise CoilrigError(
+                f"two devices answer as {status.rig}, and {self._file.path} may hold samples of "
+                "both (`boot` tells them apart). Flash each with an id of its own, and record to "
+                "a new file"
+            )
         notes = [] if self._in_session else self._begin_session()
         boot = Boot(status.boot, now, now - status.uptime_ms / 1000, status.model_dump())
         if self._file.add_boot(boot) and earlier:

@@ -107,6 +107,7 @@ class Recorder:
     def _meet(self) -> None:
         self._boot = None  # no sample is taken from a device that has not been checked
         status = self.client.fetch_status()
+        self.client.transport.require_key()
         notes = check_device(status, self.rig)
         self._file = self._file or RunFile(self.path, writable=True)
         first = self._journal is None
@@ -133,12 +134,16 @@ class Recorder:
             self._acknowledged_at = now
         if status and status.boot != self._boot:
             self._meet()
-        elif status and status is not self._followed and self._journal:
+        elif status:
+            self._follow(status)
+        if now - self.client.last_heard > _SILENCE_S:
+            self.client.fetch_status()  # this computer may only have been asleep
+
+    def _follow(self, status: DeviceStatus) -> None:
+        if status is not self._followed and self._journal:
             self._followed = status
             self._tell(self._journal.follow(status))
             self.dropped = self._journal.dropped
-        if now - self.client.last_heard > _SILENCE_S:
-            self.client.fetch_status()  # this computer may only have been asleep
 
     def _receive(self, sample: Sample) -> None:
         current = sample.boot == self._boot
@@ -179,6 +184,7 @@ class Recorder:
             self._exchange()
             self._commit(acknowledge=True)
             status = self.client.fetch_status()
+            self._follow(status)
             if status.oldest is None or (
                 status.oldest[0] == self._boot and status.oldest[1] > self._last_wanted
             ):

@@ -35,6 +35,9 @@ class Transport(ABC):
     @abstractmethod
     def close(self) -> None: ...
 
+    def require_key(self) -> None:  # noqa: B027 - a cable needs none
+        """Raise CoilrigError if the device would take no command or acknowledgement from here."""
+
     def silence_advice(self) -> str:
         """What to check when the link is open and no device answers."""
         return "Check that it runs coilrig's firmware (`coilrig flash`), or try `coilrig doctor`"

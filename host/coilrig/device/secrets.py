@@ -25,6 +25,7 @@ from coilrig.rig.network import Broker
 
 Ask = Callable[[str], str | None]  # given what is wanted; None if there is nobody to ask
 
+CONFIG_DIR = "COILRIG_CONFIG_DIR"
 BROKER_PASSWORD = "COILRIG_MQTT_PASSWORD"
 WIFI_PASSWORD = "COILRIG_WIFI_PASSWORD"
 
@@ -35,7 +36,7 @@ _MAX_DEVICE_CA_BYTES = 4096
 
 
 def config_folder() -> Path:
-    return Path(os.environ.get("COILRIG_CONFIG_DIR") or user_config_path("coilrig", False))
+    return Path(os.environ.get(CONFIG_DIR) or user_config_path("coilrig", False))
 
 
 def rig_key(rig_id: str) -> bytes | None:
@@ -53,11 +54,23 @@ def store_rig_key(rig_id: str, key: bytes) -> None:
     _write(_key_path(rig_id), key.hex() + "\n")
 
 
-def parse_key(data: bytes) -> bytes:
-    """A key as `coilrig key --export` wrote it, however a shell or an editor saved it again."""
+def export_key(key: bytes, path: Path) -> None:
+    try:
+        path.touch(0o600, exist_ok=False)
+    except FileExistsError:
+        raise CoilrigError(f"{path} exists, and was left alone; name a new file") from None
+    path.write_bytes(key.hex().encode() + b"\n")
+
+
+def read_key(path: Path) -> bytes:
+    """A key that `export_key` wrote, however an editor saved it again."""
+    with path.open("rb") as file:
+        data = file.read(4096)
     text = data.replace(b"\0", b"").strip(b"\xef\xbb\xbf\xff\xfe \t\r\n").decode("latin-1").lower()
     if not _KEY.fullmatch(text):
-        raise CoilrigError("this is not a rig's key: `coilrig key --export` writes 64 hex digits")
+        raise CoilrigError(
+            f"{path} is not a rig's key: `coilrig key --export` writes 64 hex digits"
+        )
     return bytes.fromhex(text)
 
 
@@ -181,10 +194,14 @@ def _checked(password: str) -> str:
     return password
 
 
-def _key_path(rig_id: str) -> Path:
+def check_rig_id(rig_id: str) -> str:
     if not RIG_ID.fullmatch(rig_id):
         raise CoilrigError(f"{rig_id!r} is not a rig's id, which has letters, digits, - and _")
-    return config_folder() / f"rig-{rig_id}.key"
+    return rig_id
+
+
+def _key_path(rig_id: str) -> Path:
+    return config_folder() / f"rig-{check_rig_id(rig_id)}.key"
 
 
 def _path(kind: str, *owners: object) -> Path:

@@ -67,7 +67,9 @@ class EmulatedDevice:
                 "uarts": {number: socket.port for number, socket in uarts.items()},
                 "rate": rate,
             }
-            wiring = {"sources": self.rack.sources, "desktop": desktop, **(config or {})}
+            # The rig file's broker is the lab's, where emulated samples have no business.
+            wiring = {"sources": self.rack.sources, "desktop": desktop, "mqtt": None}
+            wiring |= config or {}
             tree["config.json"] = json.dumps(json.loads(tree["config.json"]) | wiring).encode()
             self.firmware = Firmware(folder / "flash", {**tree, **(files or {})})
             stack.callback(self.firmware.power_off)

@@ -1,8 +1,12 @@
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from coilrig.cli.options import RigOption
+
+if TYPE_CHECKING:
+    from coilrig.emulator.device import EmulatedDevice
+    from coilrig.rig.model import Rig
 
 
 def command(
@@ -10,6 +14,13 @@ def command(
     tcp: Annotated[
         int | None,
         typer.Option(metavar="PORT", help="Serve on this loopback port; 0 picks a free one."),
+    ] = None,
+    mqtt: Annotated[
+        str | None,
+        typer.Option(
+            metavar="URL",
+            help="Join the broker at mqtt[s]://host:port. A closing /ID replaces the rig's id.",
+        ),
     ] = None,
     rate: Annotated[
         float, typer.Option(metavar="HZ", help="Samples a second of wall time.")
@@ -23,18 +34,25 @@ def command(
     \b
     Example:
       coilrig emulate --rig helical-condenser --tcp 0 --rate 100
+      coilrig emulate --rig helical-condenser --mqtt mqtt://127.0.0.1:1883/bench-2
     """
     import threading
 
     from coilrig.cli.interrupts import on_interrupt
-    from coilrig.cli.output import say
+    from coilrig.cli.output import say, warn
     from coilrig.emulator.device import EmulatedDevice
+    from coilrig.errors import CoilrigError
     from coilrig.rig.loader import load_rig
 
-    stop = threading.Event()
+    if mqtt is not None and tcp is not None:
+        raise CoilrigError("give --tcp or --mqtt, not both")
+    loaded, stop = load_rig(rig), threading.Event()
+    notes: list[str] = []  # said later, since the SOURCE must be the first line
     with (
         on_interrupt(stop.set),
-        EmulatedDevice(load_rig(rig), rate=rate, tcp=tcp, seed=seed) as device,
+        EmulatedDevice(loaded, rate=rate, tcp=tcp, seed=seed)
+        if mqtt is None
+        else _networked(loaded, mqtt, notes, rate=rate, seed=seed) as device,
     ):
         say(device.source)
         plant = device.plant
@@ -47,5 +65,26 @@ def command(
         if device.rack.moved:
             moved = ", ".join(device.rack.moved)
             say(f"The channels of {moved} are read through an emulated 34970A.", stderr=True)
+        for note in notes:
+            warn(note)
         while not stop.wait(0.2):
             device.check()
+
+
+def _networked(rig: "Rig", url: str, notes: list[str], **options: Any) -> "EmulatedDevice":
+    from coilrig.acquire.mqtt_connection import BrokerRefused
+    from coilrig.acquire.transport import LinkDown
+    from coilrig.device.secrets import check_rig_id, store_login
+    from coilrig.emulator.networked import NetworkedDevice, check_id_is_free
+    from coilrig.rig.network import parse_mqtt_url
+
+    broker, named = parse_mqtt_url(url)
+    rig_id = check_rig_id(named or rig.id)
+    try:
+        check_id_is_free(broker, rig_id)
+    except BrokerRefused:
+        raise
+    except LinkDown as error:
+        notes.append(f"{error}. The device keeps trying, and keeps its samples")
+    store_login(broker)  # the SOURCE leaves the password out, and must work as printed
+    return NetworkedDevice(rig, broker, rig_id=rig_id, tcp=0, **options)
