@@ -131,9 +131,6 @@ class Calibration:
     def _table_points(self, label: str, readings: Readings) -> Iterator[Point]:
         """Rows with the same reference are one point."""
         values = readings.pop(REFERENCE)
-        if not np.isfinite(values).all():
-            row = np.flatnonzero(~np.isfinite(values))[0] + 1
-            raise CoilrigError(f"{label}: row {row} of the table has no reference; fill it in")
         for value in dict.fromkeys(values.tolist()):
             rows = {name: column[values == value] for name, column in readings.items()}
             where = f"{label}, reference {value:g}"

@@ -5,7 +5,8 @@ import os
 import re
 import shutil
 import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from difflib import SequenceMatcher
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ from tomlkit.items import InlineTable
 
 from coilrig.errors import CoilrigError
 from coilrig.files import replacing
-from coilrig.rig.loader import parse_rig
+from coilrig.rig.loader import parse_rig, read_rig_text
 
 _MARK = "# calibrated "
 _UTF16 = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
@@ -29,6 +30,19 @@ def check_writable(path: Path) -> None:
         )
     if not os.access(path, os.W_OK):
         raise CoilrigError(f"{path} is read-only; make it writable, or calibrate a copy")
+    _editable_text(path)
+
+
+def _editable_text(path: Path) -> str:
+    text = read_rig_text(path)
+    try:
+        tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise CoilrigError(
+            f"{path} cannot be edited safely: {error}. Retype that line with plain quotes and "
+            "spaces, or use --dry-run and enter the correction yourself"
+        ) from error
+    return text
 
 
 def write_corrections(
@@ -36,17 +50,17 @@ def write_corrections(
 ) -> Path:
     """Returns the copy of the file as it was. `fitted_on` is the text that the fit began from."""
     path = path.resolve()
-    text, encode = _decoded(path.read_bytes())
-    if any(_channel(_as_loaded(text), name) != _channel(fitted_on, name) for name in corrections):
+    text = before = _editable_text(path)
+    if any(_channel(text, name) != _channel(fitted_on, name) for name in corrections):
         raise CoilrigError(f"these channels were changed in {path} meanwhile; calibrate again")
     for quantity, coefficients in corrections.items():
         text = with_correction(text, quantity, coefficients, note)
-    parse_rig(_as_loaded(text), str(path))
+    parse_rig(text, str(path))
     backups = (path.with_name(f"{path.name}.{number}.bak") for number in count(1))
     backup = next(each for each in backups if not each.exists())
     shutil.copy2(path, backup)
     with replacing(path) as scratch:
-        scratch.write_bytes(encode(text))
+        scratch.write_bytes(_spliced(path.read_bytes(), before, text))
         shutil.copymode(path, scratch)
     return backup
 
@@ -101,21 +115,19 @@ def _above_comments(before: str, after: str) -> str:
     return "\n".join([*new[:at], line, *new[at:]])
 
 
-def _decoded(data: bytes) -> tuple[str, Callable[[str], bytes]]:
-    """The text, and the way back to the same encoding and line ends, unknown bytes included."""
+def _spliced(data: bytes, before: str, after: str) -> bytes:
+    """The file's own bytes, whatever their encoding and line ends, but for the changed lines."""
     encoding = _UTF16.get(data[:2], "utf-8")
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        encoding, text = "cp1252", data.decode("cp1252", "surrogateescape")
-    ending = next((each for each in ("\r\n", "\r") if each in text), "\n")
-    mark = "\ufeff" * text.startswith("\ufeff")
-
-    def encode(edited: str) -> bytes:
-        return (mark + edited.replace("\n", ending)).encode(encoding, "surrogateescape")
-
-    return re.sub("\r\n?", "\n", text.removeprefix(mark)), encode
-
-
-def _as_loaded(text: str) -> str:
-    return re.sub("[\udc80-\udcff]", "\ufffd", text)
+    errors = "surrogateescape" if encoding == "utf-8" else "surrogatepass"
+    pieces = re.split("(\r\n|\r|\n)", data.decode(encoding, errors))
+    lines, endings = pieces[::2], [*pieces[1::2], ""]
+    new = after.split("\n")
+    kept: list[tuple[str, str]] = []
+    matcher = SequenceMatcher(None, before.split("\n"), new, autojunk=False)
+    for change, start, end, new_start, new_end in matcher.get_opcodes():
+        if change == "equal":
+            kept += zip(lines[start:end], endings[start:end], strict=True)
+        else:
+            kept += ((line, "") for line in new[new_start:new_end])
+    text = "".join(line + (ending or endings[0]) for line, ending in kept[:-1]) + kept[-1][0]
+    return text.encode(encoding, errors)

@@ -21,7 +21,7 @@ from coilrig.logs.cells import NUMBER
 from coilrig.logs.opening import naming, read_table
 from coilrig.logs.options import ReadOptions
 from coilrig.logs.signals import SIGNALS, read_signal
-from coilrig.logs.table import Column, Table, listing
+from coilrig.logs.table import Column, Table, listing, on_lines
 from coilrig.logs.timeline import read_timeline
 from coilrig.physics.arrays import Array
 from coilrig.rig.channels import Channel
@@ -126,7 +126,9 @@ def _reference(table: Table, channel: Channel) -> Array:
         )
     if column.heading.unit is None:
         raise CoilrigError(f"column {column} needs its unit, as in reference [{channel.unit}]")
-    return in_unit_of(channel, _numbers(column), column.heading.unit, f"column {column}")
+    if blank := table.lines[~np.isfinite(_numbers(column))].tolist():
+        raise CoilrigError(f"{on_lines(blank)}, column {column}: no number; give the true value")
+    return in_unit_of(channel, column.values, column.heading.unit, f"column {column}")
 
 
 def _channel(

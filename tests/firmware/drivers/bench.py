@@ -18,6 +18,7 @@ from coilrig.rig.sources import source_settings
 from coilrig_core import status
 from tests.firmware.drivers import remote
 
+_LONGEST_BURST = 64  # bus operations in one turn of the loop
 HEAD = """
 id = "bench"
 service = "condenser"
@@ -82,6 +83,7 @@ class Bench:
         self.seconds = 0.0
         self.drivers = runtime(self._serve)
         self._received = defaultdict(bytes)
+        self._burst = 0
 
     def clock(self):
         return self.seconds
@@ -103,6 +105,8 @@ class Bench:
 
     def _serve(self, request):
         milliseconds, (operation, *arguments) = request
+        self._burst = self._burst + 1 if self.seconds == milliseconds / 1000 else 1
+        assert self._burst <= _LONGEST_BURST, "a driver waits on its bus instead of yielding"
         self.seconds = milliseconds / 1000
         try:
             return getattr(self, "_" + operation)(*arguments)

@@ -3,6 +3,7 @@ import random
 import pytest
 
 from coilrig.emulator.instruments.agilent34970a import XOFF, XON, Emulated34970A
+from coilrig.emulator.instruments.max31856 import EmulatedMax31856
 
 # Not in channel order, as the instrument will scan them.
 SCAN = """
@@ -210,3 +211,14 @@ def test_a_cold_junction_that_does_not_read_back_stops_the_scan(bench):
     bench.uarts[1] = Cable(plug(bench), lambda reply: reply.replace(b"INT\r", b"FIX\r"))
     assert bench.read() == all_are("refused")
     assert "RJUN" in bench.problems["daq"]
+
+
+def test_other_sources_carry_on_beside_a_silent_instrument(bench):
+    bench.uarts[1] = daq = Emulated34970A(lambda: SIGNALS)
+    bench.spi_chips[17] = EmulatedMax31856(20.0)
+    bench.wire(
+        SCAN + '[sources.chip]\ndriver = "max31856"\n[channels.t_annulus_in]\nsource = "chip"\n'
+        'pin = 17\nsignal = "thermocouple"\nthermocouple = "T"\nunit = "degC"'
+    )
+    daq.go_silent()
+    assert bench.read() == all_are("silent") | {"t_annulus_in": 20.0}

@@ -67,6 +67,7 @@ def test_a_running_exchanger_is_not_matched_unless_forced(cli, tmp_path, table):
     assert load_rig(tmp_path / "rig.toml").channels["t_annulus_in"].correction == (1.5, 1)
 
 
+@pytest.mark.extended
 def test_the_example_table_from_the_command_line(cli, tmp_path):
     (tmp_path / "rig.toml").write_text(RIG)
     bath = EXAMPLES / "thermocouple-bath.csv"
@@ -170,6 +171,12 @@ def test_references_in_the_wrong_order_are_doubted(table):
 def test_a_request_that_cannot_work_says_why(table, request_, message):
     with pytest.raises(CoilrigError, match=message):
         calibrate([isothermal(table, 20.0, 20.2)], **request_)
+
+
+def test_a_blank_reference_is_named_by_its_line(table):
+    path = table("reference [degC],t_tube_out [degC]", (0, 0.1), ("", 50.2), (99, 99.3))
+    with pytest.raises(CoilrigError, match=r"line 3, column 'reference"):
+        calibrate([path], channels=["t_tube_out"])
 
 
 def test_a_log_with_an_overloaded_channel_is_refused(table):

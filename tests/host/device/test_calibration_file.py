@@ -66,6 +66,20 @@ def test_edits_made_meanwhile_are_kept_unless_they_touch_the_channel(tmp_path):
     assert write_corrections(path, TEXT, {"p_ambient": (0.1, 1.0)}, "") != first
 
 
+def test_a_file_with_typographic_quotes_is_refused_before_any_reading_is_taken(tmp_path):
+    path = tmp_path / "rig.toml"
+    path.write_text(TEXT.replace('"3.5 m"', "“3.5 m”"), "utf-8")
+    with pytest.raises(CoilrigError, match=r"line \d+.*plain quotes"):
+        check_writable(path)
+
+
+def test_a_file_whose_last_line_has_no_end(tmp_path):
+    path, text = tmp_path / "rig.toml", TEXT + '[channels.distillate]\nunit = "g/s"'
+    path.write_bytes(text.encode())
+    write_corrections(path, text, {"distillate": (0.1, 1.0)}, "today")
+    assert path.read_bytes() == f"{text}\ncorrection = [0.1, 1.0]  # calibrated today\n".encode()
+
+
 def test_a_preset_cannot_be_changed(tmp_path):
     with pytest.raises(CoilrigError, match="coilrig init --preset"):
         check_writable(tmp_path / "helical-condenser")

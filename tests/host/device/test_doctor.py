@@ -35,6 +35,7 @@ def faults(checkup):
     return {each.code: each for each in checkup.findings if each.severity == "fault"}
 
 
+@pytest.mark.extended
 def test_shows_a_healthy_rig_to_people_and_a_broken_one_to_scripts(cli, tmp_path):
     (tmp_path / "rig.toml").write_text(RIG.replace('"50 ms"', '"10 s"'))
     with instrument(condensing()) as (daq, url):
