@@ -22,13 +22,21 @@ def command(
     \b
     Example:
       coilrig record /dev/ttyACM0 --rig rig.toml --out monday.db
+      coilrig record mqtt://lab-broker/+ --rig rigs --out monday
+
+    With + in place of a rig's id, every rig on the broker is recorded: --out is then a folder,
+    and --rig one rig file for all or a folder of them.
     """
     from coilrig.acquire.recorder import Recorder
     from coilrig.acquire.sources import open_source
+    from coilrig.cli.fleet import is_fleet, record_fleet
     from coilrig.cli.interrupts import on_interrupt
     from coilrig.cli.output import say, warn
     from coilrig.rig.loader import load_rig
 
+    if is_fleet(source):
+        record_fleet(source, rig, out, duration)
+        return
     loaded = load_rig(rig)
     recorder = Recorder(open_source(source, loaded), loaded, out)
     recorder.on_note = warn
