@@ -138,3 +138,7 @@ def _write(analysis: Analysis, report: bool, folder: Path) -> None:
     (folder / "result.json").write_text(text + "\n", encoding="utf-8")
     for name, table in result_tables(analysis.document).items():
         logs.write_table(folder / f"{name}.csv", table)
+    if report:
+        from coilrig.views.report import write_report  # matplotlib is slow to import
+
+        write_report(analysis, folder)

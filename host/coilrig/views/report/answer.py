@@ -1,0 +1,91 @@
+"""What the page opens with: each correlation, its range and how well it is known."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from coilrig.views.figures.labels import counted, extent, fixed, number, percent
+from coilrig.views.figures.laws import Law, laws_of
+from coilrig.views.figures.point_sets import Entry
+
+
+@dataclass(frozen=True)
+class Answer:
+    title: str
+    sound: bool
+    a: str
+    b: str
+    c: str
+    facts: list[tuple[str, str]]
+
+
+def answers(result: Entry) -> list[Answer]:
+    """The energy-balance fits, which are what `coilrig push` sends unless told otherwise."""
+    laws = [law for law in laws_of(result) if law.measured and law.kind != "joint"]
+    return [_answer(law, result) for law in laws]
+
+
+def no_answer(result: Entry) -> str:
+    used = sum(point["used"] for point in result["points"])
+    if not used:
+        return "No point is usable, so there is no correlation. The warnings say why."
+    return f"There is no correlation: {counted(used, 'usable point')} cannot give one."
+
+
+def _answer(law: Law, result: Entry) -> Answer:
+    fit = law.fit
+    facts = [("Range", f"Re {extent(fit['re_range'], 4)}, Pr {extent(fit['pr_range'])}")]
+    if law.sound:
+        facts += [
+            ("Uncertainty of Nu", _uncertainty(law, result)),
+            ("Fit", _quality(fit)),
+            ("Basis", _basis(law, result)),
+        ]
+    title = f"In the {law.side}" + (f", for {law.solution}" if law.solution else "")
+    a = number(fit["a"]) if fit["a"] else f"exp({number(fit['ln_a'])})"
+    return Answer(title, law.sound, a, _exponent(fit["b"]), _exponent(fit["c"]), facts)
+
+
+def _exponent(value: float) -> str:
+    """Four decimals keep Nu within 0.1 % of the unrounded fit's."""
+    return fixed(value, 4).rstrip("0").rstrip(".") if abs(value) < 100 else number(value)
+
+
+def _quality(fit: Entry) -> str:
+    return (
+        f"{counted(len(fit['points']), 'point')}, rms deviation {percent(fit['rms_deviation'])}, "
+        f"largest {percent(fit['max_deviation'])}"
+    ) + "".join(f"; {name} was held, not fitted" for name in fit["held"])
+
+
+def _uncertainty(law: Law, result: Entry) -> str:
+    re, nu, low, high = law.band()
+    if not np.isfinite(high / low).all():
+        return "not known"
+
+    def at(index: int) -> str:
+        below, above = percent(1 - low[index] / nu[index]), percent(high[index] / nu[index] - 1)
+        return f"±{above}" if below == above else f"−{below}/+{above}"
+
+    best, worst = int(np.argmin(high / nu)), int(np.argmax(high / nu))
+    text = at(best)
+    if at(worst) != text:
+        text += f" at Re {number(re[best], 3)}, widening to {at(worst)} at {number(re[worst], 3)}"
+    if all(entry["source"] == "scatter" for entry in result["uncertainty"]["sources"]):
+        return f"{text} (95 %, from scatter only: the rig file states no limits of error)"
+    return f"{text} (95 %, from scatter and the stated limits of error)"
+
+
+def _basis(law: Law, result: Entry) -> str:
+    """Without its definitions, nobody else can use a correlation."""
+    published = result["method"] == "published"
+    if law.side == "annulus":
+        return "Re and Nu on the equivalent diameter, with properties at the mean temperature"
+    state = {
+        "condenser": "the whole steam flow as saturated vapour",
+        "evaporator": "the whole flow as saturated liquid",
+        "liquid": "properties at the mean temperature",
+    }[result["service"]]
+    if published and result["service"] == "evaporator":
+        state = "liquid at the mean temperature; α is Rohsenow's, not measured"
+    return f"Re and Nu on the tube's bore, with {state}"
