@@ -6,12 +6,14 @@ however late a sample arrives and whatever the clocks do.
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from coilrig.acquire.runfile import Event
+from coilrig.acquire.runfile import Event, RunFile
 from coilrig.acquire.unpacking import SampleTable
+from coilrig.errors import CoilrigError
 from coilrig.physics.arrays import Array
 from coilrig.rig.measurements import Notice, Window
 from coilrig.rig.model import Rig
@@ -82,6 +84,15 @@ class Ledger:
         return "; ".join(each.text for each in self.remarks if each.condition == condition)
 
 
+def is_guided(path: Path) -> bool:
+    """Whether this is a run file with a campaign to resume."""
+    try:
+        with RunFile(path) as file:
+            return Ledger(file.events(KIND)).guided
+    except CoilrigError:
+        return False
+
+
 def taken_windows(
     ledger: Ledger, rig: Rig, samples: SampleTable, elapsed: Array, name: str
 ) -> tuple[list[Window], list[Notice]]:
@@ -91,7 +102,8 @@ def taken_windows(
         rows = np.flatnonzero(samples.head["boot"] == boot)
         if not len(rows):
             return 0.0
-        return float(elapsed[rows[min(samples.head["seq"][rows].searchsorted(seq), len(rows) - 1)]])
+        place = int(samples.head["seq"][rows].searchsorted(seq))
+        return float(elapsed[rows[min(place, len(rows) - 1)]])
 
     taken = ledger.taken if ledger.guided else {}
     windows = [

@@ -1,13 +1,16 @@
 """The [campaign] section: the operating points to visit."""
 
 from itertools import product
-from typing import Annotated, Any
+from math import prod
+from typing import Annotated, Any, Self
 
-from pydantic import PlainValidator
+from pydantic import PlainValidator, model_validator
 
 from coilrig.errors import CoilrigError
-from coilrig.rig.fields import AmountsByQuantity, Seconds, Section, by_quantity
+from coilrig.rig.fields import KeyProblem, Seconds, Section, by_quantity, positive_amount
 from coilrig.rig.units import Amount, parse_amount
+
+_MOST_POINTS = 1000
 
 
 def _read_settings(values: Any, *dimensions: str) -> tuple[Amount, ...]:
@@ -16,13 +19,28 @@ def _read_settings(values: Any, *dimensions: str) -> tuple[Amount, ...]:
     return tuple(parse_amount(value, *dimensions) for value in values)
 
 
+def _read_tolerance(text: Any, *dimensions: str) -> Amount:
+    share = () if "temperature" in dimensions else ("fraction",)  # % is of the setting
+    return positive_amount(text, *dimensions, *share)
+
+
 class CampaignSection(Section):
     dwell: Seconds = 600.0  # steady time taken for each point
     settings: Annotated[
         dict[str, tuple[Amount, ...]],
         PlainValidator(lambda table: by_quantity(table, _read_settings)),
     ]
-    tolerance: AmountsByQuantity = {}  # noqa: RUF012 - pydantic copies it
+    tolerance: Annotated[
+        dict[str, Amount], PlainValidator(lambda table: by_quantity(table, _read_tolerance))
+    ] = {}  # noqa: RUF012 - pydantic copies it
+
+    @model_validator(mode="after")
+    def _can_be_run(self) -> Self:
+        if (count := prod(map(len, self.settings.values()))) > _MOST_POINTS:
+            raise KeyProblem(
+                "settings", f"their combinations make {count:,} points; keep to {_MOST_POINTS:,}"
+            )
+        return self
 
     def points(self) -> list[dict[str, Amount]]:
         """Every combination of the settings; the quantity listed last changes fastest."""

@@ -4,6 +4,9 @@ from typing import Annotated
 import typer
 
 from coilrig.cli.options import JsonOption, RigOption
+from coilrig.cli.web_options import WebHostOption, WebPortOption
+
+_WATCHABLE_RATE = 16.0  # six seconds for each of the presets' points
 
 
 def command(
@@ -14,6 +17,17 @@ def command(
     mqtt: Annotated[
         bool, typer.Option("--mqtt", help="Go through an MQTT broker, started on this computer.")
     ] = False,
+    web: Annotated[
+        bool, typer.Option("--web", help="Show the live page, at a pace that can be followed.")
+    ] = False,
+    web_host: WebHostOption = None,
+    web_port: WebPortOption = None,
+    rate: Annotated[
+        float | None,
+        typer.Option(
+            metavar="HZ", help="Samples a second of wall time.  [default: 400; 16 with --web]"
+        ),
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Run the whole loop on an emulated rig: record, analyze, push, and check.
@@ -21,11 +35,14 @@ def command(
     \b
     Example:
       coilrig demo
+      coilrig demo --web
       coilrig demo --rig double-pipe --out liquid-demo
     """
+    from contextlib import ExitStack, nullcontext
     from dataclasses import asdict
 
     from coilrig.cli.output import print_json, progress, say
+    from coilrig.cli.watching import showing_demo, web_of
     from coilrig.demo import RATE, prepare_folder, run_demo
     from coilrig.emulator.device import EmulatedDevice
     from coilrig.emulator.networked import on_own_broker
@@ -34,14 +51,25 @@ def command(
 
     loaded = load_rig(rig)
     prepare_folder(out)
-    emulated = on_own_broker(loaded, RATE) if mqtt else EmulatedDevice(loaded, rate=RATE, tcp=0)
-    with emulated as device, progress() as report:
+    page = web_of(web, web_host, web_port)
+    if rate is None:
+        rate = _WATCHABLE_RATE if page else RATE
+    emulated = on_own_broker(loaded, rate) if mqtt else EmulatedDevice(loaded, rate=rate, tcp=0)
+    with ExitStack() as stack, emulated as device, progress() as report:
         say(
             f"Emulating {loaded.id}: {len(device.plant.points)} operating points behind a 34970A, "
             f"with the firmware on {device.firmware.runtime}, at {device.source}.",
             stderr=True,
         )
-        outcome = asdict(run_demo(device, device.source, out, report))
+        outcome = asdict(
+            run_demo(
+                device,
+                device.source,
+                out,
+                report,
+                lambda recorder: showing_demo(recorder, page, stack) if page else nullcontext(),
+            )
+        )
     say(demo_summary(outcome), stderr=as_json)
     if as_json:
         print_json(outcome)
