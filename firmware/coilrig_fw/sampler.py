@@ -4,6 +4,8 @@ from coilrig_core import flags, sample, status
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from coilrig_core.monitor import Monitor
     from coilrig_fw.drivers.base import Driver
     from coilrig_fw.schedule import Schedule
@@ -16,7 +18,10 @@ class Sampler:
     def __init__(self, drivers: "list[Driver]", schedule: "Schedule", boot: int) -> None:
         self.drivers = drivers
         self.readings = [reading for driver in drivers for reading in driver.readings]
-        self._ranges = [reading.settings.get("valid") or _ANY_NUMBER for reading in self.readings]
+        self._ranges: "list[Any]" = [
+            (reading,) + tuple(reading.settings.get("valid") or _ANY_NUMBER)
+            for reading in self.readings
+        ]
         self._packer = sample.Packer([reading.quantity for reading in self.readings])
         self._schedule = schedule
         self._boot = boot
@@ -63,14 +68,18 @@ class Sampler:
 
     def finish(self, monitor: "Monitor | None") -> bytes:
         """From the drivers' raw readings to a packed sample."""
-        for reading, (low, high) in zip(self.readings, self._ranges):
+        for reading, low, high in self._ranges:
             value = reading.value
             if value is not None and not low <= value <= high:
                 reading.fail(status.UNDER_RANGE if value < low else status.OVER_RANGE)
+        if monitor is not None:
+            try:
+                monitor.update(self._step_s, self.readings)
+            except (LookupError, TypeError, ValueError, ArithmeticError, AttributeError):
+                monitor = None  # a bundle that is wrong inside must not cost the raw readings
         if monitor is None:
             bundle_id, bits, self.alarms = 0, flags.NO_BUNDLE, 0
         else:
-            monitor.update(self._step_s, self.readings)
             bundle_id, bits, self.alarms = monitor.bundle_id, monitor.flags, monitor.alarms
         head = (
             self._boot,

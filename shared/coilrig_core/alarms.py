@@ -36,19 +36,22 @@ class Alarms:
         """The alarm bits after a sample that came `step_s` after the last one."""
         if u is not None and u_predicted is not None:
             self._watch_u(step_s, u / u_predicted - 1)
-        bits = self._u_alarm
-        for index, (bit, key, sign, limit, clear) in enumerate(self._limits):
+        bits, index = self._u_alarm, 0
+        for bit, key, sign, limit, clear in self._limits:
             value = values.get(key)
             if value is not None:
                 threshold = clear if self._passed[index] else limit
                 self._passed[index] = sign * (value - threshold) > 0
             if self._passed[index]:
                 bits |= bit
+            index += 1  # noqa: SIM113 - enumerate would make a tuple a turn
         return bits
 
     def _watch_u(self, step_s: float, deviation: float) -> None:
-        side = flags.U_LOW if deviation < 0 else flags.U_HIGH
-        size = abs(deviation)
+        if deviation < 0:
+            side, size = flags.U_LOW, -deviation
+        else:
+            side, size = flags.U_HIGH, deviation
         if size < self._clear_at or side != self._away:
             self._u_alarm = self._away = 0
         if self._away:

@@ -11,7 +11,7 @@ from array import array
 from binascii import crc32
 from io import BytesIO
 
-from coilrig_core.tables import Axis, Grid
+from coilrig_core.tables import Axis, Curves, Grid
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -56,6 +56,10 @@ class Bundle:
             raise BundleError("the bundle is malformed: %r" % error)
         if file.tell() != self._end:
             raise BundleError("the bundle's tables do not fill it")
+
+    def curves(self, name: str, *columns: str) -> Curves:
+        (axis,) = self.axes[name]
+        return Curves(axis, [self.columns[name][column] for column in columns])
 
     def grid(self, name: str) -> Grid:
         rows, columns = self.axes[name]

@@ -18,35 +18,41 @@ class Inputs:
 
     def __init__(self, bundle: "Bundle") -> None:
         settings = bundle.meta["inputs"]
-        self._channels: "dict[str, list[Any]]" = settings["channels"]
-        self._constants = list(settings["constants"].items())
-        self._gauges: "list[str]" = settings["gauges"]
-        self._flows = [
-            (name, name + VOLUME, by_volume, inlet, bundle.axes[side][0], bundle.columns[side])
-            for name, by_volume, inlet, side in settings["flows"]
-        ]
-        self.values: "dict[str, float | None]" = {}
+        # Most calibrations change nothing or are straight lines, which are worth a short cut.
+        self._channels: "dict[str, tuple[str, int, list[float]]]" = {
+            name: (key, 0 if coefficients == [0, 1] else len(coefficients), coefficients)
+            for name, (key, _, coefficients) in settings["channels"].items()
+        }
+        self.values: "dict[str, float | None]" = dict(settings["constants"])
+        self._gauges = [(name, self.values.get(name)) for name in settings["gauges"]]
+        self._flows = []
+        for name, by_volume, inlet, side in settings["flows"]:
+            read, derived = (name + VOLUME, name) if by_volume else (name, name + VOLUME)
+            self._flows.append((read, derived, by_volume, inlet, bundle.curves(side, "density")))
         self.out_of_table = False
 
     def update(self, readings: "Sequence[Any]") -> None:
-        values = self.values
-        for key, constant in self._constants:
-            values[key] = constant
+        values, channels = self.values, self._channels
         for reading in readings:
-            key, _, coefficients = self._channels[reading.quantity]
-            values[key] = None if reading.status else evaluate(coefficients, reading.value)
-        for name in self._gauges:
-            gauge, ambient = values[name], values["p_ambient"]
+            key, terms, curve = channels[reading.quantity]
+            if reading.status:
+                values[key] = None
+            elif not terms:
+                values[key] = reading.value
+            elif terms == 2:
+                values[key] = curve[0] + curve[1] * reading.value
+            else:
+                values[key] = evaluate(curve, reading.value)
+        for name, constant in self._gauges:
+            gauge, ambient = values[name] if constant is None else constant, values["p_ambient"]
             values[name] = None if gauge is None or ambient is None else gauge + ambient
         self.out_of_table = False
-        for name, volume, by_volume, inlet, axis, columns in self._flows:
-            flow, temperature = values[volume if by_volume else name], values[inlet]
-            other = None
+        for read, derived, by_volume, inlet, table in self._flows:
+            flow, temperature = values[read], values[inlet]
+            values[derived] = None
             if flow is not None and temperature is not None:
                 try:
-                    axis.find(temperature)
-                    density = axis.read(columns["density"])
-                    other = flow * density if by_volume else flow / density
+                    density = table.at(temperature)[0]
+                    values[derived] = flow * density if by_volume else flow / density
                 except OutOfTable:
                     self.out_of_table = True
-            values[name if by_volume else volume] = other

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from coilrig_core.bundle import Bundle
     from coilrig_core.online.zones import Exchanger
 
+_INCOMPLETE = (LookupError, TypeError, ValueError, ArithmeticError, AttributeError, ImportError)
+
 
 class Monitor:
     """Raises BundleError unless the bundle is complete and suits the wired `signals`."""
@@ -28,12 +30,13 @@ class Monitor:
             self._steadiness = Steadiness(meta["steady"])
             self._alarms = Alarms(meta["alarms"])
             self.about: "dict[str, Any]" = meta["about"]
-        except (LookupError, TypeError, ValueError, AttributeError, ImportError) as error:
+        except _INCOMPLETE as error:
             raise BundleError("the bundle is incomplete: %r" % error)
         for name in list(signals) + list(calibrated):
             if signals.get(name) != calibrated.get(name):
                 raise BundleError("the bundle is for other wiring: %s differs" % name)
         self.bundle_id = bundle.id
+        self.values = self._inputs.values  # of the latest sample, in default units
         self.online = self._exchanger.online
         self.flags = self.alarms = 0
 
@@ -41,13 +44,13 @@ class Monitor:
         """Take a sample that came `step_s` after the last one."""
         inputs, online = self._inputs, self.online
         inputs.update(readings)
-        bits = self._exchanger.update(inputs.values)
+        bits = self._exchanger.update(self.values)
         if inputs.out_of_table:
             bits |= flags.OUT_OF_TABLE
-        if self._steadiness.update(step_s, inputs.values):
+        if self._steadiness.update(step_s, self.values):
             bits |= flags.STEADY
         self.flags = bits
-        self.alarms = self._alarms.update(step_s, inputs.values, online[U], online[U_PREDICTED])
+        self.alarms = self._alarms.update(step_s, self.values, online[U], online[U_PREDICTED])
 
 
 def _service(name: str) -> "type[Exchanger]":

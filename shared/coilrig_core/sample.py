@@ -40,30 +40,32 @@ HEAD_FIELDS = (
 )
 _HEAD_SIZE = struct.calcsize(HEAD)
 _NAN = float("nan")
-_LARGEST = 3e38
+_LOWEST, _LARGEST = -3e38, 3e38
 
 
 class Packer:
     """Packs the samples of one set of channels."""
 
     def __init__(self, channels: "Sequence[str]") -> None:
-        self._codes = [quantities.NAMES.index(name) for name in channels]
         self._format = HEAD + "f" * len(ONLINE) + "BBf" * len(channels)
+        self._fields: "list[float]" = [len(ONLINE), len(channels)]
+        self._fields += [_NAN] * len(ONLINE)
+        for name in channels:
+            self._fields += [quantities.NAMES.index(name), 0, _NAN]
 
     def pack(
         self, head: "Sequence[int]", online: "Sequence[float | None]", readings: "Sequence[Any]"
     ) -> bytes:
         """`head` is the first eight fields; each reading has a `status` and a `value`."""
-        fields: "list[float]" = list(head)
-        fields.append(len(ONLINE))
-        fields.append(len(readings))
+        fields, at = self._fields, 2
         for value in online:
-            fields.append(value if value is not None and -_LARGEST < value < _LARGEST else _NAN)
-        for code, reading in zip(self._codes, readings):
-            fields.append(code)
-            fields.append(reading.status)
-            fields.append(_NAN if reading.status else reading.value)
-        return struct.pack(self._format, *fields)
+            fields[at] = value if value is not None and _LOWEST < value < _LARGEST else _NAN
+            at += 1
+        for reading in readings:
+            fields[at + 1] = state = reading.status
+            fields[at + 2] = _NAN if state else reading.value
+            at += 3
+        return struct.pack(self._format, *head, *fields)
 
 
 class Sample:
@@ -98,7 +100,7 @@ class Sample:
 
 
 def _number(value: float) -> "float | None":
-    return value if -_LARGEST < value < _LARGEST else None
+    return value if _LOWEST < value < _LARGEST else None
 
 
 def identify(record: bytes) -> "tuple[int, int]":
@@ -109,7 +111,7 @@ def identify(record: bytes) -> "tuple[int, int]":
 
 def to_frame(record: bytes) -> bytes:
     boot, seq = identify(record)
-    return frames.encode(frames.SAMPLE, boot, seq, b2a_base64(record)[:-1])
+    return frames.encode(frames.SAMPLE, boot, seq, b2a_base64(record, newline=False))
 
 
 def from_body(body: bytes) -> Sample:

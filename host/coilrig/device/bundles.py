@@ -140,17 +140,11 @@ def _inputs(rig: Rig) -> dict[str, Any]:
 
 def _exchanger(rig: Rig) -> dict[str, Any]:
     geometry = rig.exchanger
-    one = np.array(1.0)
     low, high = films.re_range(rig.annulus_film, geometry.annulus)
     return {
-        "perimeter": geometry.outer_perimeter,
-        "length": geometry.length,
+        "area": geometry.outer_perimeter * geometry.length,
         "wall": geometry.wall_resistance,
         "ratio": geometry.diameter_ratio,
-        "d_i": geometry.d_i,
-        "d_h": geometry.annulus.hydraulic_diameter,
-        "tube_re": float(films.reynolds(one, one, geometry.tube)),
-        "annulus_re": float(films.reynolds(one, one, geometry.annulus)),
         "annulus_range": [low, min(high, _NO_LIMIT)],
         "counterflow": geometry.counterflow,
     }

@@ -12,6 +12,7 @@ from coilrig.physics.arrays import ZERO_CELSIUS, Array, as_array
 from coilrig.physics.geometry import Duct
 from coilrig.physics.zones import subcooled_film
 from coilrig.rig.model import Rig
+from coilrig_core.online.zones import FILM
 
 Span = tuple[float, float]
 
@@ -32,9 +33,9 @@ class Table:
 
 def exchanger_tables(rig: Rig) -> dict[str, Table]:
     """Everything but the tube-side correlation, which a push replaces by itself."""
-    tables = {"annulus": _liquid(rig, "p_annulus"), **_annulus_films(rig)}
+    tables = {"annulus": _liquid(rig, "p_annulus", rig.exchanger.annulus), **_annulus_films(rig)}
     if rig.service == "liquid":
-        return tables | {"tube": _liquid(rig, "p_tube")}
+        return tables | {"tube": _liquid(rig, "p_tube", rig.exchanger.tube)}
     tables |= {"saturation": _saturation(), "tube": _saturated_line(rig)}
     if rig.service == "evaporator" or rig.method.superheated_inlet:
         tables["steam_cp"] = _steam(_mean_cp)
@@ -50,7 +51,7 @@ def correlation_table(law: films.PowerLaw) -> Table:
     )
 
 
-def _liquid(rig: Rig, pressure_name: str) -> Table:
+def _liquid(rig: Rig, pressure_name: str, duct: Duct) -> Table:
     """Liquid at the side's stated pressure, up to where it would boil.
 
     Where the pressure is measured it is unknown here; it moves cp by 0.007 % a bar.
@@ -66,8 +67,17 @@ def _liquid(rig: Rig, pressure_name: str) -> Table:
     kelvin = celsius + ZERO_CELSIUS
     line = water.saturation_at_temperature(kelvin)
     state = water.liquid(kelvin, np.maximum(pressure, line.pressure))
-    names = ("density", "cp", "viscosity", "conductivity")
-    return _along(celsius, {name: getattr(state, name) for name in names})
+    return _along(celsius, {"density": state.density, "cp": state.cp, **_film_columns(state, duct)})
+
+
+def _film_columns(state: water.Phase, duct: Duct) -> dict[str, Array]:
+    """The properties in the form that leaves the device the least to do."""
+    columns = (
+        films.reynolds(as_array(1.0), state.viscosity, duct),
+        np.log(state.prandtl),
+        state.conductivity / duct.hydraulic_diameter,
+    )
+    return dict(zip(FILM, columns, strict=True))
 
 
 def _saturation() -> Table:
@@ -81,12 +91,13 @@ def _saturated_line(rig: Rig) -> Table:
     kelvin = celsius + ZERO_CELSIUS
     line = water.saturation_at_temperature(kelvin)
     film = line.vapor if rig.service == "condenser" else line.liquid
+    subcooled = subcooled_film(rig.exchanger, kelvin, kelvin, line.pressure)
     columns = {
         "density": line.liquid.density,
         "enthalpy": line.liquid.enthalpy,
         "latent_heat": line.latent_heat,
-        "subcooled_film": subcooled_film(rig.exchanger, kelvin, kelvin, line.pressure),
-        **{name: getattr(film, name) for name in ("viscosity", "prandtl", "conductivity")},
+        "subcooled_resistance": rig.exchanger.diameter_ratio / subcooled,
+        **_film_columns(film, rig.exchanger.tube),
     }
     if rig.service == "evaporator":
         state = dict.fromkeys(rig.required, celsius) | {"p_tube": line.pressure / 1e3}
@@ -108,11 +119,11 @@ def _annulus_films(rig: Rig) -> dict[str, Table]:
 
 def _steam_film(tube: Duct) -> dict[str, Table]:
     def property_of(name: str) -> Table:
-        return _steam(lambda line, rise: getattr(_superheated(line, rise), name))
+        return _steam(lambda line, rise: _film_columns(_superheated(line, rise), tube)[name])
 
     return {
         "nu_steam": _film("gnielinski", tube, (100.0, 1e6), _STEAM_PR, heated=True, most=(320, 3)),
-        **{f"steam_{name}": property_of(name) for name in ("viscosity", "prandtl", "conductivity")},
+        **{f"steam_{name}": property_of(name) for name in FILM},
     }
 
 

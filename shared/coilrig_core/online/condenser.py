@@ -19,14 +19,15 @@ class Service(TwoPhase):
         if t_out >= t_sat:
             self.flags |= flags.SATURATED_OUTLET
             t_out = t_sat
-        h_liquid, condensing, viscosity, pr, k = self.saturated()
+        h_liquid, condensing, re_per_flow, log_pr, conduction = self.saturated.at(t_sat)
         if self.superheats:
             condensing += self.superheat_enthalpy(need(values, "t_tube_in") - t_sat)
-        h_out, alpha_subcooled = self.subcooled(t_out)
-        flow = duty / (condensing + h_liquid - h_out)
+        flow = duty / (condensing + h_liquid - self.liquid_enthalpy.at(t_out)[0])
         q_condense = flow * condensing
-        at_turn = t_sat - self.first - q_condense / duty * (self.second - self.first)
-        mean_difference = lmtd(t_sat - self.first, at_turn)
-        ua_subcool = flow * (h_liquid - h_out) / lmtd(at_turn, t_out - self.second)
-        length = self.length - self.side_length(ua_subcool, alpha_subcooled)
-        self.close(q_condense, mean_difference, length, self.tube_re * flow / viscosity, pr, k)
+        at_start = t_sat - self.first
+        at_turn = at_start - q_condense / duty * (self.second - self.first)
+        mean_difference = lmtd(at_start, at_turn)
+        ua_subcool = (duty - q_condense) / lmtd(at_turn, t_out - self.second)
+        film = self.subcooled_resistance.at((t_out + t_sat) / 2)[0]
+        area = self.area - ua_subcool * (self.outer + film)
+        self.close(q_condense, mean_difference, area, flow * re_per_flow, log_pr, conduction)

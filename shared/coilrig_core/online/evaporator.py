@@ -4,7 +4,7 @@ from math import exp, log, sqrt
 
 from coilrig_core import flags
 from coilrig_core.online.two_phase import TwoPhase
-from coilrig_core.online.zones import Undefined, lmtd, need
+from coilrig_core.online.zones import FILM, Undefined, lmtd, need
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,46 +14,48 @@ if TYPE_CHECKING:
 
 class Service(TwoPhase):
     def __init__(self, bundle: "Bundle") -> None:
-        super().__init__(bundle)
-        self._band = bundle.columns["tube"]["saturation_band"]
+        super().__init__(bundle, "saturation_band")
         self._nu_steam = bundle.grid("nu_steam")
-        self._steam = [
-            bundle.grid("steam_" + name) for name in ("viscosity", "prandtl", "conductivity")
-        ]
+        self._steam = [bundle.grid("steam_" + name) for name in FILM]
 
     def annulus_side(self, values: "Values") -> None:
         self.annulus(values, -1, True)
 
     def balance(self, values: "Values") -> None:
         t_sat, duty, first, second = self.t_sat, self.gain, self.first, self.second
-        t_in, flow = min(need(values, "t_tube_in"), t_sat), need(values, "flow_tube")
+        t_in, flow = need(values, "t_tube_in"), need(values, "flow_tube")
         superheat = need(values, "t_tube_out") - t_sat
         if flow <= 0:
             raise Undefined(flags.NO_DUTY)
-        h_liquid, latent_heat, viscosity, pr, k = self.saturated()
-        if superheat <= self.tube_axis.read(self._band):
+        if t_in > t_sat:
+            t_in = t_sat
+        h_liquid, latent_heat, re_per_flow, log_pr, conduction, band = self.saturated.at(t_sat)
+        preheat = h_liquid - self.liquid_enthalpy.at(t_in)[0]
+        if superheat <= band:
             self.flags |= flags.SATURATED_OUTLET
-            superheat = 0.0
-        h_in, alpha_subcooled = self.subcooled(t_in)
-        reheat = self.superheat_enthalpy(superheat)
-        if superheat:
-            flow = duty / (h_liquid - h_in + latent_heat + reheat)
-        q_preheat, q_superheat = flow * (h_liquid - h_in), flow * reheat
+            q_superheat = 0.0
+        else:
+            reheat = self.superheat_enthalpy(superheat)
+            flow = duty / (preheat + latent_heat + reheat)
+            q_superheat = flow * reheat
+        q_preheat = flow * preheat
         q_boil = duty - q_preheat - q_superheat
         if q_boil <= 0:
             raise Undefined(flags.NO_DUTY)
-        at_start = first + q_preheat / duty * (second - first) - t_sat
-        at_end = second - q_superheat / duty * (second - first) - t_sat
+        rise_per_watt = (second - first) / duty
+        at_start = first + q_preheat * rise_per_watt - t_sat
+        at_end = second - q_superheat * rise_per_watt - t_sat
         mean_difference = lmtd(at_start, at_end)
-        ua_preheat = q_preheat / lmtd(first - t_in, at_start)
-        ua_superheat = q_superheat / lmtd(at_end, second - t_sat - superheat)
-        length = self.length - self.side_length(ua_preheat, alpha_subcooled)
-        if superheat:
-            length -= self.side_length(ua_superheat, self._steam_film(flow, superheat))
-        self.close(q_boil, mean_difference, length, self.tube_re * flow / viscosity, pr, k)
+        film = self.subcooled_resistance.at((t_in + t_sat) / 2)[0]
+        area = self.area - q_preheat / lmtd(first - t_in, at_start) * (self.outer + film)
+        if q_superheat:
+            ua_superheat = q_superheat / lmtd(at_end, second - t_sat - superheat)
+            area -= ua_superheat * (self.outer + self._steam_resistance(flow, sqrt(superheat / 2)))
+        self.close(q_boil, mean_difference, area, flow * re_per_flow, log_pr, conduction)
 
-    def _steam_film(self, flow: float, superheat: float) -> float:
-        mean = sqrt(superheat / 2)
-        viscosity, pr, k = [grid.at(self.t_sat, mean) for grid in self._steam]
-        nu = exp(self._nu_steam.at(log(self.tube_re * flow / viscosity), log(pr)))
-        return nu * k / self.d_i
+    def _steam_resistance(self, flow: float, root_superheat: float) -> float:
+        re_per_flow, log_pr, conduction = self._steam
+        t_sat = self.t_sat
+        log_re = log(flow * re_per_flow.at(t_sat, root_superheat))
+        nu = exp(self._nu_steam.at(log_re, log_pr.at(t_sat, root_superheat)))
+        return self.ratio / (nu * conduction.at(t_sat, root_superheat))

@@ -1,7 +1,7 @@
 """Liquid water on both sides. Either may be the hot one."""
 
 from coilrig_core import flags
-from coilrig_core.online.zones import Exchanger, Q, Undefined, lmtd, need
+from coilrig_core.online.zones import FILM, Exchanger, Q, Undefined, lmtd, need
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,8 +12,7 @@ if TYPE_CHECKING:
 class Service(Exchanger):
     def __init__(self, bundle: "Bundle") -> None:
         super().__init__(bundle)
-        tube = bundle.columns["tube"]
-        self._columns = tube["cp"], tube["viscosity"], tube["conductivity"]
+        self._tube = bundle.curves("tube", "cp", *FILM)
         self._sign = 1
 
     def tube_side(self, values: "Values") -> None:
@@ -25,13 +24,11 @@ class Service(Exchanger):
 
     def balance(self, values: "Values") -> None:
         t_in, t_out = need(values, "t_tube_in"), need(values, "t_tube_out")
-        flow, sign, axis = need(values, "flow_tube"), self._sign, self.tube_axis
-        axis.find((t_in + t_out) / 2)
-        cp, viscosity, k = [axis.read(column) for column in self._columns]
+        flow, sign = need(values, "flow_tube"), self._sign
+        cp, re_per_flow, log_pr, conduction = self._tube.at((t_in + t_out) / 2)
         q_tube = sign * flow * cp * (t_in - t_out)
         if flow <= 0 or q_tube <= 0:
             raise Undefined(flags.NO_DUTY)
         self.online[Q] = duty = (q_tube + self.gain) / 2
         mean_difference = lmtd(sign * (t_in - self.first), sign * (t_out - self.second))
-        re = self.tube_re * flow / viscosity
-        self.close(duty, mean_difference, self.length, re, cp * viscosity / k, k)
+        self.close(duty, mean_difference, self.area, flow * re_per_flow, log_pr, conduction)

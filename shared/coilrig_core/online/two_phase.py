@@ -2,7 +2,7 @@
 
 from math import log, sqrt
 
-from coilrig_core.online.zones import T_SAT, Exchanger, need
+from coilrig_core.online.zones import FILM, T_SAT, Exchanger, need
 from coilrig_core.tables import OutOfTable
 
 TYPE_CHECKING = False
@@ -12,15 +12,14 @@ if TYPE_CHECKING:
 
 
 class TwoPhase(Exchanger):
-    def __init__(self, bundle: "Bundle") -> None:
+    def __init__(self, bundle: "Bundle", *more_at_saturation: str) -> None:
         super().__init__(bundle)
-        self._pressure_axis = bundle.axes["saturation"][0]
-        self._t_sat = bundle.columns["saturation"]["t_sat"]
-        line = bundle.columns["tube"]
-        self.enthalpy, self.latent_heat = line["enthalpy"], line["latent_heat"]
-        self._subcooled_film = line["subcooled_film"]
-        # Of the phase that the service's Re, Pr and Nu refer to.
-        self._film_columns = line["viscosity"], line["prandtl"], line["conductivity"]
+        self._saturation = bundle.curves("saturation", "t_sat")
+        # The film's columns are of the phase that the service's Re, Pr and Nu refer to.
+        names = ("enthalpy", "latent_heat") + FILM + more_at_saturation
+        self.saturated = bundle.curves("tube", *names)
+        self.liquid_enthalpy = bundle.curves("tube", "enthalpy")
+        self.subcooled_resistance = bundle.curves("tube", "subcooled_resistance")
         self._steam_cp = bundle.grid("steam_cp") if "steam_cp" in bundle.axes else None
         self.superheats = self._steam_cp is not None
         self.t_sat = 0.0
@@ -29,29 +28,7 @@ class TwoPhase(Exchanger):
         pressure = need(values, "p_tube")
         if pressure <= 0:
             raise OutOfTable
-        self._pressure_axis.find(log(pressure))
-        self.online[T_SAT] = self.t_sat = self._pressure_axis.read(self._t_sat)
-
-    def saturated(self) -> "tuple[float, float, float, float, float]":
-        """The liquid's enthalpy, the latent heat, and the film's viscosity, Pr and k."""
-        axis, film = self.tube_axis, self._film_columns
-        axis.find(self.t_sat)
-        read = axis.read
-        return (
-            read(self.enthalpy),
-            read(self.latent_heat),
-            read(film[0]),
-            read(film[1]),
-            read(film[2]),
-        )
-
-    def subcooled(self, temperature: float) -> "tuple[float, float]":
-        """The liquid's enthalpy, and the film between that temperature and Tsat."""
-        axis = self.tube_axis
-        axis.find(temperature)
-        enthalpy = axis.read(self.enthalpy)
-        axis.find((temperature + self.t_sat) / 2)
-        return enthalpy, axis.read(self._subcooled_film)
+        self.online[T_SAT] = self.t_sat = self._saturation.at(log(pressure))[0]
 
     def superheat_enthalpy(self, superheat: float) -> float:
         if self._steam_cp is None or superheat <= 0:
