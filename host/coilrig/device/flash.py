@@ -77,8 +77,8 @@ def check_runtime(runtime: Runtime) -> None:
         )
     if runtime.platform not in _PLATFORMS:
         raise CoilrigError(
-            f"this board is: {runtime.board}. coilrig runs on a Raspberry Pi Pico, Pico W or Pico 2, "
-            "or an ESP32"
+            f"this board is: {runtime.board}. coilrig runs on a Raspberry Pi Pico, Pico W or "
+            "Pico 2, or an ESP32"
         )
 
 

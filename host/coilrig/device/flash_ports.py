@@ -1,6 +1,7 @@
 """Telling a board from the PC's other serial ports."""
 
 import time
+from collections.abc import Sequence
 
 from serial.tools.list_ports import comports
 from serial.tools.list_ports_common import ListPortInfo
@@ -73,5 +74,5 @@ def after_reset(port: str, number: str | None) -> str:
     return same[0].device if len(same) == 1 else port
 
 
-def _listed(ports: list[ListPortInfo]) -> str:
+def _listed(ports: Sequence[ListPortInfo]) -> str:
     return ", ".join(f"{port.device} ({port.description})" for port in ports)

@@ -24,6 +24,15 @@ def command(
     source: Annotated[
         bool, typer.Option("--no-compile", help="Copy source files, to edit on the board.")
     ] = False,
+    new_key: Annotated[
+        bool,
+        typer.Option(
+            "--new-key", help="Replace the rig's MQTT key; copies on other computers stop working."
+        ),
+    ] = False,
+    ask_again: Annotated[
+        bool, typer.Option("--ask-passwords", help="Ask for the Wi-Fi and broker passwords again.")
+    ] = False,
     as_json: JsonOption = False,
 ) -> None:
     """Put the firmware and a rig's settings on a MicroPython board.
@@ -36,10 +45,12 @@ def command(
       coilrig flash COM5 --rig rig.toml
       coilrig flash --to-dir board --rig rig.toml
     """
-    from coilrig.cli.output import print_json, progress, say
+    from coilrig.cli.output import print_json, progress, say, warn
+    from coilrig.cli.passwords import ask_password
     from coilrig.device.flash import flash
     from coilrig.device.flash_files import write_folder
     from coilrig.device.flash_ports import find_board
+    from coilrig.device.secrets import device_secrets
     from coilrig.device.tree import device_tree
     from coilrig.errors import CoilrigError
     from coilrig.rig.loader import load_rig
@@ -47,7 +58,9 @@ def command(
     if port is not None and to_dir is not None:
         raise CoilrigError("give a PORT or --to-dir, not both")
     loaded = load_rig(rig)
-    secrets = None
+    if to_dir is None:
+        port = port or find_board()
+    secrets = device_secrets(loaded, ask_password, new_key=new_key, ask_again=ask_again)
     if to_dir is not None:
         tree = device_tree(loaded, secrets)
         write_folder(tree, to_dir)
@@ -56,12 +69,17 @@ def command(
             "main.py last, and reset it.",
             stderr=as_json,
         )
+        if secrets:
+            warn(f"{to_dir / 'secrets.json'} holds the rig's key and passwords; do not share it")
         document: dict[str, Any] = {"folder": str(to_dir), "files": sorted(tree)}
     else:
         with progress() as report:
-            flashed = flash(port or find_board(), loaded, secrets, report, source=source)
+            flashed = flash(str(port), loaded, secrets, report, source=source)
         document = _describe(flashed)
-        _tell(flashed, document["warnings"], rig, stderr=as_json)
+        origin = loaded.mqtt.address.source(loaded.id) if loaded.mqtt else flashed.port
+        _tell(flashed, f"coilrig record {origin} --rig {rig} --out run.db", stderr=as_json)
+        for warning in document["warnings"]:
+            warn(warning)
     if as_json:
         print_json(document)
 
@@ -86,8 +104,8 @@ def _describe(flashed: "Flashed") -> dict[str, Any]:
     }
 
 
-def _tell(flashed: "Flashed", warnings: list[str], rig: str, *, stderr: bool) -> None:
-    from coilrig.cli.output import say, warn
+def _tell(flashed: "Flashed", next_step: str, *, stderr: bool) -> None:
+    from coilrig.cli.output import say
 
     copied, status = flashed.copied, flashed.status
     lines = [
@@ -99,9 +117,5 @@ def _tell(flashed: "Flashed", warnings: list[str], rig: str, *, stderr: bool) ->
         lines.append(f"It predicts U from {status.correlation} ({status.correlation.fit}).")
     if status.spooled:
         lines.append(f"It still holds {status.spooled} samples, which a recorder will collect.")
-    lines.append(
-        f"Frames are flowing. Next: coilrig record {flashed.port} --rig {rig} --out run.db"
-    )
+    lines.append(f"Frames are flowing. Next: {next_step}")
     say("\n".join(lines), stderr=stderr)
-    for warning in warnings:
-        warn(warning)
