@@ -3,6 +3,8 @@
 import os
 import subprocess
 import sys
+from contextlib import suppress
+from importlib.util import find_spec
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -40,6 +42,40 @@ def cli(tmp_path):
         return done
 
     return run
+
+
+@pytest.fixture
+def spawn(tmp_path):
+    """Start `coilrig ...` in the background; it is ended with the test."""
+    started = []
+
+    def start(*arguments, **options):
+        process = subprocess.Popen(
+            [sys.executable, "-m", "coilrig", *map(str, arguments)],
+            cwd=tmp_path,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            encoding="utf-8",
+            **options,
+        )
+        started.append(process)
+        return process
+
+    yield start
+    for process in reversed(started):
+        process.terminate()
+        with process, suppress(subprocess.TimeoutExpired):
+            try:
+                process.wait(30)
+            finally:
+                process.kill()
+
+
+@pytest.fixture
+def real_micropython():
+    if not find_spec("micropython_unix"):
+        pytest.skip("the MicroPython interpreter has no wheel for this platform")
 
 
 @pytest.hookimpl(wrapper=True)

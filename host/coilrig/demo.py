@@ -1,14 +1,14 @@
 """The whole loop on the emulated rig: record, analyze, push, and see the prediction improve."""
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from coilrig.acquire.background import in_background
 from coilrig.acquire.client import Client
 from coilrig.acquire.recorder import Recorder
 from coilrig.acquire.runs import load_run
@@ -109,21 +109,10 @@ def _record(
 ) -> None:
     """Record until the plant has finished its route."""
     recorder = Recorder(open_source(source), device.rig, path)
-    with watch(recorder), _in_background(recorder) as running:
-        while device.plant.progress < 1 and running():
+    with watch(recorder), in_background(recorder) as running:
+        while device.plant.progress < 1 and running(0.1):
             device.check()
             report(device.plant.progress)
-
-
-@contextmanager
-def _in_background(recorder: Recorder) -> Iterator[Callable[[], bool]]:
-    with ThreadPoolExecutor(1) as pool:
-        recording = pool.submit(recorder.run)
-        try:
-            yield lambda: not wait([recording], timeout=0.1).done
-        finally:
-            recorder.stop()
-        recording.result()
 
 
 def _prediction_error(path: Path, bundle: int | None = None) -> float:

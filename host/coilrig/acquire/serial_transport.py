@@ -11,7 +11,7 @@ from coilrig.acquire.transport import LinkDown, Transport
 from coilrig.errors import CoilrigError
 from coilrig_core import frames
 
-_BAUD = 115200  # MicroPython's console; USB ports ignore it
+CONSOLE_BAUD = 115200  # MicroPython's console; USB ports ignore it
 _CHUNK = 65536
 _SHORTEST_NAP_S, _LONGEST_NAP_S = 0.001, 0.02
 
@@ -23,20 +23,7 @@ class SerialTransport(Transport):
         self._splitter = frames.LineSplitter(2 * frames.MAX_FRAME)
 
     def open(self) -> None:
-        if self._port is not None:
-            return
-        try:
-            # DTR and RTS stay set: a Pico is silent without DTR, and an ESP32 resets on RTS alone.
-            self._port = serial.serial_for_url(
-                self.name, _BAUD, timeout=0, write_timeout=1, exclusive=True
-            )
-        except (ValueError, TypeError) as error:
-            raise CoilrigError(
-                f"{self.name} is not a source ({error}). Give a port such as COM3 or "
-                "/dev/ttyACM0, socket://HOST:PORT, mqtt://HOST/RIG_ID or 34970a:PORT"
-            ) from error
-        except OSError as error:
-            raise LinkDown(explain_open_failure(self.name, error)) from error
+        self._port = self._port or open_port(self.name, CONSOLE_BAUD)
 
     def read(self, timeout: float) -> list[bytes]:
         # pyserial's own timeout waits for a full count of bytes, so this polls instead.
@@ -75,6 +62,23 @@ class SerialTransport(Transport):
     def _lost(self, error: OSError) -> LinkDown:
         self.close()
         return LinkDown(f"lost {self.name} ({error}); check the cable")
+
+
+def open_port(name: str, baud: int, parity: str = "none") -> serial.Serial:
+    """A port that never waits to read. With parity it has 7 data bits, as on the 34970A."""
+    bits = 8 if parity == "none" else 7
+    try:
+        # DTR and RTS stay set: a Pico is silent without DTR, and an ESP32 resets on RTS alone.
+        return serial.serial_for_url(
+            name, baud, bits, parity[0].upper(), timeout=0, write_timeout=1, exclusive=True
+        )
+    except (ValueError, TypeError) as error:
+        raise CoilrigError(
+            f"{name} is not a source ({error}). Give a port such as COM3 or "
+            "/dev/ttyACM0, socket://HOST:PORT, mqtt://HOST/RIG_ID or 34970a:PORT"
+        ) from error
+    except OSError as error:
+        raise LinkDown(explain_open_failure(name, error)) from error
 
 
 def explain_open_failure(port: str, error: OSError) -> str:

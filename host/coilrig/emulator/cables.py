@@ -79,6 +79,9 @@ class Cables:
         self._thread = threading.Thread(target=self._run, name="emulator cables", daemon=True)
         self._thread.start()
 
+    def mend(self) -> None:
+        self.bit_error_rate, self.unplugged, self.stalled = 0.0, False, False
+
     def close(self) -> None:
         self._stopping.set()
         self._thread.join()

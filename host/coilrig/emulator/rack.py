@@ -38,17 +38,24 @@ class Rack:
         self.uarts |= {
             s["uart"]: self.buses[s["name"]].feed for s in wired if s["name"] in self.buses
         }
+        self.on_scan: Callable[[dict[str, float]], None] = lambda _: None  # the raw signals
+        self._by_hand = [
+            c["quantity"] for s in wired if s["driver"] == "manual" for c in s["channels"]
+        ]
+        self.dials: dict[str, float] = {}  # what the hand-read gauges show
         self._show(sensors.read(plant.target(0)))
 
     def _measure(self) -> dict[int, float]:
         raw = self._sensors.read(self._plant.step())
         self._show(raw)
+        self.on_scan(raw)
         return {
             number: raw[name] / (1000 if self._rig.channels[name].signal == "current" else 1)
             for name, number in self.channels.items()
         }
 
     def _show(self, raw: dict[str, float]) -> None:
+        self.dials = {name: raw[name] for name in self._by_hand}
         for name, channel in self._rig.channels.items():
             if channel.modbus and channel.source in self.buses:
                 self.buses[channel.source].show(channel.modbus, raw[name])
