@@ -25,7 +25,7 @@ STATUS_MS = 2000
 _RECORDER_PATIENCE_MS = 5000  # a recorder acknowledges at least once a second
 _LONGEST_IDLE_MS = 10
 _LINES_A_TURN = 8  # a flood of messages must not delay a sample
-_MAX_PROBLEMS = 6
+_MAX_PROBLEMS = 4  # so that the fullest status still fits a frame
 _MAX_PROBLEM_LENGTH = 80
 
 
@@ -174,13 +174,6 @@ class App:
         found = [("bundle", self.bundles.problem)]
         found += [(link.name, link.problem) for link in self.links]
         found += [(driver.name, driver.problem) for driver in self.sampler.drivers]
-        present = [(name[:20], _ascii(text)) for name, text in found if text]
-        return dict(present[:_MAX_PROBLEMS])
-
-
-def _ascii(text: str) -> str:
-    """Short, and with nothing that JSON must escape, so that the status fits its frame."""
-    return "".join(
-        letter if " " <= letter <= "~" and letter not in '"\\$' else "'"
-        for letter in text[:_MAX_PROBLEM_LENGTH]
-    )
+        present = [(name, text) for name, text in found if text][:_MAX_PROBLEMS]
+        plain = frames.plain_text
+        return {plain(name[:20]): plain(text[:_MAX_PROBLEM_LENGTH]) for name, text in present}

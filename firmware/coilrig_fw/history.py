@@ -4,6 +4,7 @@ import io
 import os
 import sys
 
+from coilrig_core import frames
 from coilrig_fw import files
 
 _MAX_REPORT = 240
@@ -47,4 +48,4 @@ def take_crash(root: str) -> "str | None":
     if report is None:
         return None
     files.remove(root + "crash.txt")
-    return "".join(chr(byte) if 32 <= byte < 127 else "?" for byte in report[-_MAX_REPORT:])
+    return frames.plain_text("".join(map(chr, report[-_MAX_REPORT:])))

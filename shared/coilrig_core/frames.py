@@ -55,6 +55,13 @@ def json_body(text: str) -> bytes:
     return text.replace("$", "\\u0024").encode()
 
 
+def plain_text(text: str) -> str:
+    """With nothing that JSON must escape, so that its length in a frame is known."""
+    return "".join(
+        letter if " " <= letter <= "~" and letter not in '"\\$' else "'" for letter in text
+    )
+
+
 class LineSplitter:
     """Cuts a byte stream into lines in bounded memory; a longer line is dropped and counted."""
 
