@@ -24,7 +24,7 @@ def check_device(status: DeviceStatus, rig: Rig) -> list[str]:
                 f"{_a(expected.get(name))}. Give its own rig file with --rig, or flash this one"
             )
     about = status.about
-    if about is None or (about.exchanger, about.calibration) == (
+    if about and (about.exchanger, about.calibration) == (
         exchanger_hash(rig),
         calibration_hash(rig),
     ):
@@ -34,6 +34,8 @@ def check_device(status: DeviceStatus, rig: Rig) -> list[str]:
             f"this device is {status.rig}, and the rig file is for {rig.id}, with another "
             "geometry or calibration. Give the device's own rig file with --rig, or flash this one"
         )
+    if about is None:
+        return ["the device has no bundle, so no live values; `coilrig push SOURCE --rig RIG`"]
     return [
         "the device's geometry or calibration is not the rig file's, so its live values differ "
         "from the analysis. The raw readings are right. `coilrig push SOURCE --rig RIG` updates it"

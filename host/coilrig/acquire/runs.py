@@ -55,6 +55,15 @@ def read_run(path: str | Path, rig: Rig | None = None) -> Measurements:
 
 def load_run(path: str | Path, rig: Rig | None = None) -> Run:
     """Raw readings are calibrated afresh by `rig`, so a better calibration applies to old runs."""
+    try:
+        return _load(path, rig)
+    except CoilrigError:
+        raise
+    except (KeyError, TypeError, ValueError) as error:  # SQLite does not check what a row holds
+        raise CoilrigError(f"{path} is damaged ({error}); use another copy of it") from error
+
+
+def _load(path: str | Path, rig: Rig | None) -> Run:
     with RunFile(path) as file, file.snapshot():
         stored = _stored_rigs(file)
         rig = rig or stored[-1]
