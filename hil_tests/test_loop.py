@@ -1,0 +1,115 @@
+"""The whole loop as a user types it: emulate, record, analyze, push, status, export."""
+
+import csv
+import json
+import signal
+import time
+
+import numpy as np
+import pytest
+
+from coilrig.acquire.runfile import RunFile, is_run_file
+from coilrig.errors import CoilrigError
+
+pytestmark = pytest.mark.usefixtures("real_micropython")
+
+RIG = "--rig", "helical-condenser"
+
+
+def nusselt(law, re):
+    return law["a"] * re ** law["b"] * 1.0092 ** law["c"]
+
+
+def wait_for_samples(path, count):
+    deadline = time.monotonic() + 120
+    while time.monotonic() < deadline:
+        try:
+            if is_run_file(path):
+                with RunFile(path) as file:
+                    if (held := sum(span[2] for span in file.spans().values())) >= count:
+                        return held
+        except CoilrigError:
+            pass  # it is being created
+        time.sleep(0.1)
+    pytest.fail(f"{path} never reached {count} samples")
+
+
+def exported(cli, folder):
+    cli("export", "run.db", "--out", "run.csv")
+    with (folder / "run.csv").open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_demo(cli, tmp_path):
+    found = json.loads(cli("demo", "--out", "demo", "--json").stdout)
+    assert found["runtime"] == "micropython"
+    assert found["points"] == 30
+    assert found["truth"] == {"a": 1.684, "b": 0.6897, "c": 1.5398}
+    re = np.linspace(8000, 21000, 14)
+    assert nusselt(found["fitted"], re) == pytest.approx(nusselt(found["truth"], re), rel=0.03)
+    assert found["on_device"] == pytest.approx(found["fitted"], rel=1e-6)
+    assert found["prediction_error_before"] > 0.2
+    assert found["prediction_error_after"] < 0.02
+    assert (tmp_path / found["report"]).is_file()
+
+
+@pytest.mark.extended
+@pytest.mark.parametrize(("rig", "points"), [("helical-evaporator", 16), ("double-pipe", 20)])
+def test_demo_of_the_other_services(cli, rig, points):
+    found = json.loads(cli("demo", "--rig", rig, "--json").stdout)
+    assert found["points"] == points
+    assert found["nu_error"] < 0.03
+    assert found["prediction_error_after"] < 0.02
+
+
+def test_demo_leaves_a_users_run_alone(cli, tmp_path):
+    (tmp_path / "run.db").write_text("mine")
+    assert "not from a demo" in cli("demo", "--out", ".", ok=False).stderr
+    assert (tmp_path / "run.db").read_text() == "mine"
+
+
+def test_commands_over_a_serial_port_with_the_recorder_killed(cli, spawn, tmp_path):
+    source = spawn("emulate", *RIG, "--rate", 150).stdout.readline().strip()
+    run = tmp_path / "run.db"
+    held = 0
+    for _ in range(2):
+        recorder = spawn("record", source, *RIG, "--out", run)
+        held = wait_for_samples(run, held + 250)
+        recorder.kill()
+        recorder.wait()
+    recorder = spawn("record", source, *RIG, "--out", run)
+    wait_for_samples(run, held + 900)
+    assert "in use" in cli("status", source, ok=False).stderr
+    result = json.loads(cli("analyze", run, "--out", "out", "--no-report", "--json").stdout)
+    assert recorder.poll() is None  # so the analysis read a run that was being recorded
+    recorder.send_signal(signal.SIGINT)
+    assert recorder.wait(60) == 0
+
+    rows = exported(cli, tmp_path)
+    assert [int(row["seq"]) for row in rows] == list(range(len(rows)))
+    assert [float(row["elapsed [s]"]) for row in rows] == [10.0 * n for n in range(len(rows))]
+
+    cli("push", "out/result.json", source)
+    status = json.loads(cli("status", source, "--json").stdout)
+    for name in "abc":
+        assert status["correlation"][name] == pytest.approx(result["correlation"][name], rel=1e-6)
+    assert "first guess" not in cli("status", source).stdout
+    cli("push", "--rollback", source)
+    assert "first guess" in cli("status", source).stdout
+
+
+def test_a_full_disk_stops_the_recorder_and_costs_nothing(cli, spawn, tmp_path):
+    resource = pytest.importorskip("resource", reason="limits a file's size, which needs Unix")
+    source = spawn("emulate", *RIG, "--tcp", 0, "--rate", 100).stdout.readline().strip()
+
+    def small_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (150_000, 150_000))
+
+    recorder = spawn("record", source, *RIG, "--out", "run.db", preexec_fn=small_disk)
+    _, said = recorder.communicate(timeout=120)
+    assert recorder.returncode == 1
+    assert "disk is full" in said
+    assert "Traceback" not in said
+    cli("record", source, *RIG, "--out", "run.db", "--duration", 0.5)
+    rows = exported(cli, tmp_path)
+    assert [int(row["seq"]) for row in rows] == list(range(len(rows)))
