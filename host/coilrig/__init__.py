@@ -7,17 +7,21 @@ from coilrig.errors import CoilrigError
 from coilrig_core import VERSION as __version__
 
 if TYPE_CHECKING:
+    from coilrig.analysis.rating import rate
     from coilrig.analysis.reduction import reduce
     from coilrig.job import analyze
     from coilrig.rig.loader import load_rig
+    from coilrig.simulation import simulate
 
-__all__ = ["CoilrigError", "__version__", "analyze", "load_rig", "reduce"]
+__all__ = ["CoilrigError", "__version__", "analyze", "load_rig", "rate", "reduce", "simulate"]
 
 # Imported on first use, so that `coilrig --help` does not wait for SciPy.
 _HOMES = {
     "analyze": "coilrig.job",
     "load_rig": "coilrig.rig.loader",
+    "rate": "coilrig.analysis.rating",
     "reduce": "coilrig.analysis.reduction",
+    "simulate": "coilrig.simulation",
 }
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ _MOST_REPLAYED = 3000
 _MOST_STEPS = 1_000_000
 _STEPS = 500
 _LEAD = 0.1  # of the duration, shown before the step
-_SETTLED = 0.02  # of an outlet's greatest distance from its final value
+_SETTLED = 0.02
 _PUBLISHED = (
     "The published form gives each side its own alpha A and has no latent heat, so it does not "
     "conserve energy or settle on the rating: at the last sample the tube passes {:.4g} W and "
@@ -54,6 +55,7 @@ class Simulation:
     measured: dict[str, Array] = field(default_factory=dict)  # outlets that a log has too
     response: dict[str, dict[str, float]] = field(default_factory=dict)  # of a step, by outlet
     start: datetime | None = None  # the moment of a log's time 0
+    files: list[Path] = field(default_factory=list)  # what was written
 
     def __repr__(self) -> str:
         return f"<Simulation of {self.case.rig.id}: {len(self.time)} samples, {self.form} form>"
@@ -102,8 +104,15 @@ class Simulation:
     @property
     def document(self) -> dict[str, Any]:
         """What `coilrig simulate --json` prints."""
-        series = {name: getattr(self, name) for name in ("time", "inlets", "model", "measured")}
-        return self.summary | dict(plain(series))
+        series = {
+            name: {key: _listed(values) for key, values in getattr(self, name).items()}
+            for name in ("inlets", "model", "measured")
+        }
+        return self.summary | {"time": _listed(self.time), **series}
+
+
+def _listed(values: Array) -> Any:
+    return np.where(np.isfinite(values), values.astype(object), np.array(None)).tolist()
 
 
 def step_response(
@@ -121,11 +130,10 @@ def step_response(
     after = case.columns({**kept, **step})
     _check_step(before, after)
     ends = {name: np.concatenate([before[name], after[name]]) for name in before}
-    for row, when in enumerate(("before", "after")):
-        inlets = case.inlets(ends).take(slice(row, row + 1))
-        if (rated := case.rate(inlets)).failed[0]:
-            raise CoilrigError(f"{when} the step, {refusal(case, inlets, rated)}")
     rated = case.rate(case.inlets(ends))
+    for row in np.flatnonzero(rated.failed)[:1].tolist():
+        reason = refusal(case, case.inlets(ends), rated, row)
+        raise CoilrigError(f"{'after' if row else 'before'} the step, {reason}")
 
     def run(time: Array) -> Simulation:
         rows = (time > 0).astype(np.intp)
@@ -167,8 +175,8 @@ def _times(duration: float | str | None, interval: float | str | None, settling:
         span = each
     if not (0 < each <= span <= 1e9 and span / each <= _MOST_STEPS):
         raise CoilrigError(
-            f"{span:g} s in intervals of {each:g} s cannot be simulated; the interval must be above "
-            f"zero and fit 1 to {_MOST_STEPS:,} times into a duration of at most 30 years"
+            f"{span:g} s in intervals of {each:g} s cannot be simulated; the interval must be "
+            f"above zero and fit 1 to {_MOST_STEPS:,} times into a duration of at most 30 years"
         )
     count = round(span / each)
     return as_array(np.arange(-max(round(_LEAD * count), 1), count + 1) * each)
@@ -180,20 +188,18 @@ def _round_up(seconds: float) -> float:
 
 
 def _response(run: Simulation) -> dict[str, dict[str, float]]:
-    """Each outlet's two steady values, its time to 63 % of the way, and its settling time."""
+    """Each outlet's two steady values, and when 37 % and 2 % of its change are left for good."""
     found = {}
     for key in (*OUTLETS, "q_w"):
-        if key in run.model:
+        if key in run.model and run.model[key].any():
             values = run.model[key]
             away = np.abs(values - values[-1])
-            still = not away.max() > 1e-9 * max(np.abs(values).max(), 1e-3)
-            figures = {"before": float(values[0]), "after": float(values[-1])}
-            for name, bound in (("t63_s", away[0] / np.e), ("settling_s", _SETTLED * away.max())):
-                near = away <= bound
-                near = near if name == "t63_s" else np.logical_and.accumulate(near[::-1])[::-1]
-                row = int(near.argmax())
-                figures[name] = 0.0 if still or row <= 1 else float(run.time[row])
-            found[key] = figures
+            change = max(away[0], _SETTLED * away.max())  # it may come back to where it was
+            noise = 1e-9 * max(np.abs(values).max(), 1e-3)
+            found[key] = {"before": float(values[0]), "after": float(values[-1])}
+            for name, share in (("t63_s", 1 / np.e), ("settling_s", _SETTLED)):
+                outside = run.time[away > max(share * change, noise)]
+                found[key][name] = float(outside.max(initial=0.0))
     return found
 
 
@@ -220,13 +226,17 @@ def driven(
         )
     intervals = np.diff(time)
     usual = np.median(intervals[intervals > 0]) if intervals.any() else 0.0
-    lacking = ~np.isfinite([columns[name] for name in imposed]).all(axis=0)
+    lacking = ~np.isfinite(sum(columns[name] for name in imposed))
     stretch = np.cumsum(np.append(True, (intervals > _GAP * usual) | lacking[:-1]))
 
     rows = slice(None, None, -(-len(time) // most) if most else 1)
     names = dict.fromkeys([*imposed, "p_tube", "p_annulus"])
     inlets = {name: as_array(columns[name][rows]) for name in names if name in columns}
     rated = case.rate(case.inlets(inlets))
+    if rated.failed.all():
+        row = int(np.argmin(rated.flags["missing-input"]))
+        reason = refusal(case, case.inlets(inlets), rated, row)
+        raise CoilrigError(f"no sample can be simulated. At {time[rows][row]:g} s, {reason}")
     starts = np.diff(stretch[rows], prepend=0) > 0
     simulation = _run(case, form, time[rows], inlets, rated, starts)
     predicted = [key for key in OUTLETS if key in simulation.model and key in columns]

@@ -115,7 +115,7 @@ def rate(
         )
     rated = case.rate(inlets, wanted)
     if single and rated.failed[0]:
-        raise CoilrigError(refusal(case, inlets, rated, wanted))
+        raise CoilrigError(refusal(case, inlets, rated, 0, wanted))
 
     columns.pop("duty", None)
     results, flags = in_default_units(rated.values), codes_by_row(rated)

@@ -86,14 +86,15 @@ def _between(ends: tuple[float, float], form: str) -> str:
     return f"{ends[0]:{form}} and above" if np.isinf(ends[1]) else extent(ends, form)
 
 
-def refusal(case: Case, inlets: Inlets, rated: Rated, duty: Array | None = None) -> str:
-    """Why the one row of `rated` has no result. `duty` is what a sizing was asked for."""
+def refusal(case: Case, inlets: Inlets, rated: Rated, row: int, duty: Array | None = None) -> str:
+    """Why this row has no result. `duty` is what a sizing was asked for."""
+    inlets = inlets.take(slice(row, row + 1))
     with np.errstate(all="ignore"):
         if fault := next(_faults(inlets), None):
             return fault
-        if duty is not None and (limit := _limit(case, inlets, float(duty[0]))):
+        if duty is not None and (limit := _limit(case, inlets, float(duty[row]))):
             return limit
-    code = next(code for code in FAILURES if rated.flags[code][0])
+    code = next(code for code in FAILURES if rated.flags[code][row])
     if code == "property-range":
         return (
             "a liquid would boil before its outlet, or the flows or the correlation are beyond "

@@ -8,14 +8,14 @@ Both forms share one shape. With x a cell's state and * its steady value at the 
 A row's inlets hold since the row before, so each step has an exact solution, whatever its length.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import exp, pi, sqrt
 
 import numpy as np
 
 from coilrig.physics import water
 from coilrig.physics.arrays import Array
-from coilrig.physics.geometry import Geometry
+from coilrig.physics.geometry import Duct, Geometry
 from coilrig.physics.rating_outlets import Inlets
 from coilrig.physics.zones import Mask
 
@@ -58,55 +58,46 @@ def conserving(
 ) -> Values:
     """One heat flow leaves the tube and enters the annulus: Q = Q* + UA D.
 
-    The states are enthalpies, so the tube's holds latent heat, and Q*, T* and UA are the
-    rating's. A condenser without a given steam flow draws what it condenses. `rated` must be
-    finite; the cells are steady at each row of `starts`.
+    Q*, T* and UA are the rating's. Where the tube's water changes phase its state is its
+    enthalpy, so it holds latent heat. A condenser without a given steam flow draws what it
+    condenses. `rated` must be finite; the cells are steady at each row of `starts`.
     """
-    gain, h_in = inlets.direction * rated["q_w"], inlets.h_tube_in
-    t_tube, t_annulus = rated["t_tube_out"], rated["t_annulus_out"]
-    flow = rated["flow_tube"] if inlets.flow_tube is None else inlets.flow_tube
-    h_tube = h_in - gain / flow
-    shape = _tube_shape(inlets, h_tube, t_tube)
-    water_in = water.liquid(inlets.t_annulus_in, inlets.p_annulus)
-    water_out = water.liquid(t_annulus, inlets.p_annulus)
+    direction, t_tube, t_annulus = inlets.direction, rated["t_tube_out"], rated["t_annulus_out"]
+    outside = water.liquid(t_annulus, inlets.p_annulus)
+    annulus = _liquid(t_annulus, outside, inlets.flow_annulus, geometry.annulus, geometry.length)
+    tube = _tube(geometry, inlets, rated)
+    ua = rated["ua_total_w_k"]
+    if inlets.flow_tube is not None:
+        # Crossed outlets limit it, or a step could push one beyond the other stream's inlet.
+        slope = np.where(tube.steady < tube.boils, tube.below, tube.above)
+        spare = np.fmin(
+            annulus.flow * np.abs(inlets.t_tube_start - t_annulus),
+            tube.flow / slope * np.abs(t_tube - inlets.t_annulus_in),
+        )
+        wet = (tube.boils < tube.steady) & (tube.steady < tube.dries)
+        cross = direction * (t_annulus - t_tube)
+        ua = np.fmin(ua, np.where((cross > 0) & ~wet, spare / cross, np.inf))
 
-    # Crossed outlets limit the coupling, or a step could push one beyond the other stream's inlet.
-    cross = inlets.direction * (t_annulus - t_tube)
-    below, above, boils, dries = shape
-    tube_cp = 1 / np.where(h_tube < boils, below, above * (h_tube >= dries))
-    spare = np.fmin(
-        inlets.flow_annulus * water_out.cp * np.abs(inlets.t_tube_start - t_annulus),
-        flow * tube_cp * np.abs(t_tube - inlets.t_annulus_in),
-    )
-    drawn = inlets.flow_tube is None
-    ua = np.fmin(rated["ua_total_w_k"], np.where((cross > 0) & (not drawn), spare / cross, np.inf))
-
-    def held(mass: Array) -> Array:
-        """A cell's mass stays as it was at the start of its stretch."""
-        return np.asarray(mass[starts][np.cumsum(starts) - 1])
-
-    tube_mass = held(_tube_mass(geometry, inlets, rated))
-    annulus_mass = held(water_out.density * geometry.annulus.flow_area * geometry.length)
-    tube = Cell(h_tube, tube_mass, flow, ua, *shape)
-    if drawn:  # its state is imposed, so the annulus sees no departure
-        tube = _linear(np.zeros_like(ua), tube_mass, flow, 0 * ua, np.ones_like(ua))
-    h_annulus = water_in.enthalpy + gain / inlets.flow_annulus
-    annulus = _linear(h_annulus, annulus_mass, inlets.flow_annulus, ua, 1 / water_out.cp)
-
+    first = np.flatnonzero(starts)[np.cumsum(starts) - 1]  # of each row's stretch
+    # What a cell holds stays as it was at the start, or energy would come and go with it.
+    annulus = replace(annulus, capacity=annulus.capacity[first], coupling=ua)
+    tube = replace(tube, capacity=tube.capacity[first])
+    if inlets.flow_tube is not None:
+        tube = replace(tube, coupling=ua)
     x_tube, x_annulus = integrate(tube, annulus, time, starts)
-    tube_warmer, annulus_warmer = tube.warmer(x_tube), annulus.warmer(x_annulus)
-    heat = gain + ua * (tube_warmer - annulus_warmer)
+
+    duty = rated["q_w"] + direction * ua * (tube.warmer(x_tube) - annulus.warmer(x_annulus))
+    stored = tube.capacity * x_tube + annulus.capacity * x_annulus
     values = {
-        "t_tube_out": t_tube + tube_warmer,
-        "t_annulus_out": t_annulus + annulus_warmer,
-        "q_w": inlets.direction * heat,
-        "q_tube_w": inlets.direction * (heat if drawn else flow * (h_in - x_tube)),
-        "q_annulus_w": inlets.direction * inlets.flow_annulus * (x_annulus - water_in.enthalpy),
+        "t_tube_out": t_tube + tube.warmer(x_tube),
+        "t_annulus_out": x_annulus,
+        "q_w": duty,
+        "q_tube_w": rated["q_w"] - direction * tube.flow * (x_tube - tube.steady),
+        "q_annulus_w": rated["q_w"] + direction * annulus.flow * (x_annulus - t_annulus),
+        "stored_j": stored - stored[first],
     }
-    stored = tube_mass * x_tube + annulus_mass * x_annulus
-    values["stored_j"] = stored - held(stored)
-    if drawn:
-        values["flow_tube"] = heat / (h_in - h_tube)
+    if inlets.flow_tube is None:
+        values |= {"q_tube_w": duty, "flow_tube": rated["flow_tube"] * duty / rated["q_w"]}
     elif inlets.service != "liquid":
         values["quality_out"] = np.clip((x_tube - tube.boils) / (tube.dries - tube.boils), 0, 1)
     return values
@@ -126,55 +117,58 @@ def published(
     flow = rated["flow_tube"] if inlets.flow_tube is None else inlets.flow_tube
     inside = water.saturation_at_temperature((inlets.t_tube_start + rated["t_tube_out"]) / 2).liquid
     outside = water.liquid((inlets.t_annulus_in + rated["t_annulus_out"]) / 2, inlets.p_annulus)
-    w_tube, w_annulus = flow * inside.cp, inlets.flow_annulus * outside.cp
+    tube = _liquid(t_tube_in, inside, flow, geometry.tube, geometry.length)
+    annulus = _liquid(
+        inlets.t_annulus_in, outside, inlets.flow_annulus, geometry.annulus, geometry.length
+    )
     g_tube = rated["alpha_tube_w_m2k"] * pi * geometry.d_i * geometry.length
     g_annulus = rated["alpha_annulus_w_m2k"] * geometry.outer_area
-    apart = (t_tube_in - inlets.t_annulus_in) / (1 + g_tube / w_tube + g_annulus / w_annulus)
-    c_tube = inside.density * inside.cp * geometry.tube.flow_area * geometry.length
-    c_annulus = outside.density * outside.cp * geometry.annulus.flow_area * geometry.length
-    one = np.ones_like(apart)
+    ntu_tube, ntu_annulus = g_tube / tube.flow, g_annulus / annulus.flow
+    apart = (t_tube_in - inlets.t_annulus_in) / (1 + ntu_tube + ntu_annulus)
     t_tube, t_annulus = integrate(
-        _linear(t_tube_in - apart * g_tube / w_tube, c_tube, w_tube, g_tube, one),
-        _linear(
-            inlets.t_annulus_in + apart * g_annulus / w_annulus,
-            c_annulus,
-            w_annulus,
-            g_annulus,
-            one,
-        ),
+        replace(tube, steady=t_tube_in - apart * ntu_tube, coupling=g_tube),
+        replace(annulus, steady=inlets.t_annulus_in + apart * ntu_annulus, coupling=g_annulus),
         time,
         starts,
     )
     return {
         "t_tube_out": t_tube,
         "t_annulus_out": t_annulus,
-        "q_tube_w": inlets.direction * w_tube * (t_tube_in - t_tube),
-        "q_annulus_w": inlets.direction * w_annulus * (t_annulus - inlets.t_annulus_in),
+        "q_tube_w": inlets.direction * tube.flow * (t_tube_in - t_tube),
+        "q_annulus_w": inlets.direction * annulus.flow * (t_annulus - inlets.t_annulus_in),
     }
 
 
-def _linear(steady: Array, capacity: Array, flow: Array, coupling: Array, slope: Array) -> Cell:
-    return Cell(steady, capacity, flow, coupling, slope, slope, steady, steady)
+def _liquid(steady: Array, state: water.Phase, flow: Array, duct: Duct, length: float) -> Cell:
+    """An uncoupled cell whose state is its temperature."""
+    capacity = state.density * state.cp * duct.flow_area * length
+    zero, one = np.zeros_like(steady), np.ones_like(steady)
+    return Cell(steady, capacity, flow * state.cp, zero, one, one, zero, zero)
 
 
-def _tube_shape(inlets: Inlets, h_out: Array, t_out: Array) -> tuple[Array, Array, Array, Array]:
-    """`below`, `above`, `boils` and `dries` of a curve that passes through the rated outlet."""
+def _tube(geometry: Geometry, inlets: Inlets, rated: Values) -> Cell:
+    """Uncoupled, with a temperature that passes through the rated outlet."""
+    t_out, zero = rated["t_tube_out"], np.zeros_like(rated["q_w"])
+    if inlets.flow_tube is None:  # its state is imposed, so it never departs from it
+        return Cell(zero, zero + 1, zero + 1, zero, zero, zero, zero, zero)
     if inlets.service == "liquid":
-        slope = 1 / water.liquid(t_out, inlets.p_tube).cp
-        return slope, slope, h_out, h_out
+        state = water.liquid(t_out, inlets.p_tube)
+        return _liquid(t_out, state, inlets.flow_tube, geometry.tube, geometry.length)
     line = water.saturation(inlets.p_tube)
-    slopes = []
-    for phase, side in ((line.liquid, -1), (line.vapor, 1)):
-        rise = t_out - line.temperature
-        slopes.append(np.where(side * rise > 1e-3, rise / (h_out - phase.enthalpy), 1 / phase.cp))
-    return slopes[0], slopes[1], line.liquid.enthalpy, line.vapor.enthalpy
+    h_out = inlets.h_tube_in - inlets.direction * rated["q_w"] / inlets.flow_tube
+    rise = t_out - line.temperature
+    below, above = (
+        np.where(side * rise > 1e-3, rise / (h_out - phase.enthalpy), 1 / phase.cp)
+        for phase, side in ((line.liquid, -1), (line.vapor, 1))
+    )
+    edges = line.liquid.enthalpy, line.vapor.enthalpy
+    return Cell(
+        h_out, _tube_mass(geometry, inlets, rated), inlets.flow_tube, zero, below, above, *edges
+    )
 
 
 def _tube_mass(geometry: Geometry, inlets: Inlets, rated: Values) -> Array:
     """What the tube holds, with a homogeneous mixture wherever it is not all liquid."""
-    if inlets.service == "liquid":
-        density = water.liquid(rated["t_tube_out"], inlets.p_tube).density
-        return density * geometry.tube.flow_area * geometry.length
     line = water.saturation(inlets.p_tube)
     swell = line.liquid.density / line.vapor.density - 1
     if inlets.service == "evaporator":

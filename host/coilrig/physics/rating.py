@@ -108,7 +108,9 @@ def _search(
             for depth in np.geomspace(1e-4, _DEEPEST / 2, 60):
                 low[overrun(np.full(len(rows), depth), rows.astype(float)) < 0] = depth
         tolerances = {"xatol": 1e-13, "xrtol": 1e-10, "fatol": 1e-9}
-        found = find_root(overrun, (low, high), args=(rows.astype(float),), tolerances=tolerances)
+        found = find_root(
+            overrun, (low, high), args=(rows.astype(float),), tolerances=tolerances, maxiter=150
+        )
         (low, high), (_, at_high) = found.bracket, found.f_bracket
         fits[rows], beyond[rows] = np.where(at_high < _FILLED / 4, high, low), high
     return positive(-ceiling * np.expm1(-fits)), -ceiling * np.expm1(-beyond)
@@ -197,7 +199,9 @@ def _complete(rated: Rated, model: Model, inlets: Inlets) -> None:
     """Add what describes the outlet, and leave each failed row one reason and no numbers."""
     values, flags = rated.values, rated.flags
     if inlets.service == "liquid":
-        values["effectiveness"] = values["q_w"] / duty_ceiling(inlets)
+        t_tube, t_annulus = inlets.t_tube_start, inlets.t_annulus_in
+        changes = np.abs([values["t_tube_out"] - t_tube, values["t_annulus_out"] - t_annulus])
+        values["effectiveness"] = changes.max(axis=0) / np.abs(t_tube - t_annulus)
     else:
         _describe_steam(rated, model, inlets)
     finite = np.isfinite([*values.values()]).all(axis=0)
@@ -210,7 +214,7 @@ def _complete(rated: Rated, model: Model, inlets: Inlets) -> None:
         "no-solution": flags["no-solution"],
         "property-range": flags["property-range"] | ~finite,
     }
-    failed = np.zeros(len(finite), bool)
+    failed: Mask = np.zeros(len(inlets.p_tube), np.bool_)
     for code, where in reasons.items():
         reasons[code], failed = where & ~failed, failed | where
     rated.flags = {code: where & ~failed for code, where in flags.items()} | reasons

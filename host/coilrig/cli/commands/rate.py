@@ -1,0 +1,53 @@
+from typing import Annotated
+
+from coilrig.cli import rating_options
+from coilrig.cli.options import JsonOption
+from coilrig.cli.rating_options import pairs, valued_option
+
+
+def command(
+    rig: rating_options.RigOption = None,
+    at: rating_options.AtOption = None,
+    correlation: rating_options.CorrelationOption = None,
+    duty: Annotated[
+        str | None, valued_option("--duty", "POWER", 'Find the length for a duty, as in "2 kW".')
+    ] = None,
+    length: rating_options.LengthOption = None,
+    arrangement: rating_options.ArrangementOption = None,
+    fit: rating_options.FitOption = None,
+    solution: rating_options.SolutionOption = None,
+    force: rating_options.ForceOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Predict the duty and the outlets from the inlets, or find the length for a duty.
+
+    \b
+    Give t_annulus_in and flow_annulus with --at, and for
+      a condenser    p_tube, and t_tube_out or flow_tube
+      an evaporator  p_tube, t_tube_in and flow_tube
+      liquids        t_tube_in and flow_tube
+    With --duty, or one more outlet temperature, the length is what is found.
+
+    \b
+    Example:
+      coilrig rate --rig helical-condenser --correlation a=1.684,b=0.6897,c=1.5398
+        --at p_tube=8.2kPa --at t_tube_out=27.5C --at t_annulus_in=17.5C --at flow_annulus=5L/min
+    """
+    from coilrig.analysis.rating import rate
+    from coilrig.cli.output import print_json, say
+    from coilrig.views.rating import rating_lines
+
+    rating = rate(
+        rig,
+        pairs("--at", at, "flow_annulus=5 L/min"),
+        correlation,
+        duty=duty,
+        length=length,
+        arrangement=arrangement,
+        fit=fit,
+        solution=solution,
+        force=force,
+    )
+    say("\n".join(rating_lines(rating)), stderr=as_json)
+    if as_json:
+        print_json(rating.document)

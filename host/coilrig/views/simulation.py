@@ -1,0 +1,67 @@
+"""A simulation as a table and as a figure."""
+
+from typing import Any
+
+import numpy as np
+
+from coilrig.analysis.dynamics import OUTLETS, Simulation
+from coilrig.physics.arrays import Array
+from coilrig.rig.quantities import MEASURED
+from coilrig.views.figures.chart import Axis, Chart, Panel, Trace
+from coilrig.views.figures.style import BLUE, DASHED, ORANGE, VERMILION, Style
+from coilrig.views.figures.thinning import outline
+
+_MODEL = Style(BLUE, width=1.1)
+_MEASURED = Style(ORANGE, width=0.7)
+_TUBE = Style(VERMILION, width=1.0, dashes=DASHED)
+_AXES = {  # key: label and scale
+    "t_annulus_out": ("Annulus outlet (°C)", 1.0),
+    "t_tube_out": ("Tube outlet (°C)", 1.0),
+    "flow_tube": ("Steam flow (g/s)", 1e3),
+    "quality_out": ("Outlet quality", 1.0),
+}
+_CLOCKS = ((3 * 3600.0, "h", 3600.0), (600.0, "min", 60.0), (0.0, "s", 1.0))  # from this span up
+
+
+def table(simulation: Simulation) -> dict[str, Any]:
+    """The inlets and measurements under their own names, then the model's columns."""
+
+    def header(key: str, prefix: str = "") -> str:
+        return prefix + key + (f" [{MEASURED[key].default_unit}]" if key in MEASURED else "")
+
+    flags = np.full(len(simulation.time), "", object)
+    for code, where in simulation.flags.items():
+        flags[where] = np.where(flags[where] == "", code, flags[where] + f"; {code}")
+    return {
+        "time [s]": simulation.time.round(9),
+        **{header(key): x for key, x in (simulation.inlets | simulation.measured).items()},
+        **{header(key, "model_"): x for key, x in simulation.model.items()},
+        "flags": flags,
+    }
+
+
+def chart(simulation: Simulation) -> Chart:
+    time, model = simulation.time, simulation.model
+    unit, seconds = next(clock[1:] for clock in _CLOCKS if time[-1] - time[0] >= clock[0])
+
+    def trace(values: Array, style: Style, label: str) -> Trace:
+        line = outline(time, values)
+        return Trace(line.time / seconds, line.values, style, label)
+
+    panels = []
+    for key in OUTLETS:
+        if key not in model or (key == "quality_out" and np.nanstd(model[key]) == 0):
+            continue
+        label, scale = _AXES[key]
+        traces = [trace(model[key] * scale, _MODEL, f"model, {simulation.form} form")]
+        if key in simulation.measured:
+            traces.insert(0, trace(simulation.measured[key] * scale, _MEASURED, "measured"))
+        panels.append(Panel(Axis(label), traces, height=105.0))
+    duties = [
+        trace(model["q_annulus_w"], _MODEL, ""),
+        trace(model["q_tube_w"], _TUBE, "model, the tube stream's duty"),
+    ]
+    panels.append(Panel(Axis("Annulus and tube duty (W)"), duties, height=120.0))
+    label = f"Time {'after the step ' * bool(simulation.response)}({unit})"
+    caption = f"The single-cell model with {simulation.correlation.describe()}."
+    return Chart("simulation", caption, Axis(label, tight=True), panels, wide=True)
