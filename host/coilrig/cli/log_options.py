@@ -9,13 +9,13 @@ from coilrig.errors import CoilrigError
 from coilrig.logs.options import DECIMAL_MARKS, SEPARATORS, ReadOptions
 
 
-def _option(flag: str, metavar: str, text: str) -> Any:
+def valued_option(flag: str, metavar: str, text: str) -> Any:
     return typer.Option(flag, metavar=metavar, help=text, show_default=False)
 
 
 ColumnOption = Annotated[
     list[str] | None,
-    _option(
+    valued_option(
         "--column",
         "QUANTITY=HEADER",
         "The column that holds a quantity; QUANTITY=none leaves it out. Repeatable.",
@@ -23,7 +23,7 @@ ColumnOption = Annotated[
 ]
 ConstantOption = Annotated[
     list[str] | None,
-    _option(
+    valued_option(
         "--constant",
         "QUANTITY=AMOUNT",
         'A quantity that was not logged, as in "flow_annulus=5 L/min". Repeatable.',
@@ -31,7 +31,7 @@ ConstantOption = Annotated[
 ]
 UnitOption = Annotated[
     list[str] | None,
-    _option(
+    valued_option(
         "--unit",
         "COLUMN=UNIT",
         'The unit of a column, named by quantity or header, as in "p_tube=psig". Repeatable.',
@@ -39,23 +39,26 @@ UnitOption = Annotated[
 ]
 AcceptSuspectOption = Annotated[
     list[str] | None,
-    _option(
+    valued_option(
         "--accept-suspect", "COLUMN", "Use what is left of a mostly faulty channel. Repeatable."
     ),
 ]
 DateOrderOption = Annotated[
-    str | None, _option("--date-order", "dmy|mdy|ymd", "How to read a date such as 03/06/2023.")
+    str | None,
+    valued_option("--date-order", "dmy|mdy|ymd", "How to read a date such as 03/06/2023."),
 ]
-DecimalOption = Annotated[str | None, _option("--decimal", "point|comma", "The decimal mark.")]
+DecimalOption = Annotated[
+    str | None, valued_option("--decimal", "point|comma", "The decimal mark.")
+]
 SeparatorOption = Annotated[
-    str | None, _option("--separator", "NAME", "tab, semicolon, comma, bar or space.")
+    str | None, valued_option("--separator", "NAME", "tab, semicolon, comma, bar or space.")
 ]
 EncodingOption = Annotated[
-    str | None, _option("--encoding", "NAME", "The text encoding, such as cp1251.")
+    str | None, valued_option("--encoding", "NAME", "The text encoding, such as cp1251.")
 ]
-SheetOption = Annotated[str | None, _option("--sheet", "NAME", "The sheet of a workbook.")]
+SheetOption = Annotated[str | None, valued_option("--sheet", "NAME", "The sheet of a workbook.")]
 HeaderLineOption = Annotated[
-    int | None, _option("--header-line", "N", "The line that holds the column names.")
+    int | None, valued_option("--header-line", "N", "The line that holds the column names.")
 ]
 
 
@@ -75,9 +78,9 @@ def read_options(
 ) -> ReadOptions:
     """ReadOptions from the values of the options above, each under its flag's name."""
     return ReadOptions(
-        columns=_pairs("--column", column, "t_tube_out=Outlet (C)"),
-        constants=_pairs("--constant", constant, "flow_annulus=5 L/min"),
-        units=_pairs("--unit", unit, "p_tube=psig"),
+        columns=pairs("--column", column, "t_tube_out=Outlet (C)"),
+        constants=pairs("--constant", constant, "flow_annulus=5 L/min"),
+        units=pairs("--unit", unit, "p_tube=psig"),
         accept_suspect=tuple(accept_suspect or ()),
         date_order=date_order and date_order.lower(),
         decimal=_named(decimal, DECIMAL_MARKS),
@@ -89,15 +92,15 @@ def read_options(
     )
 
 
-def _pairs(flag: str, entries: Sequence[str] | None, example: str) -> dict[str, str]:
-    pairs: dict[str, str] = {}
+def pairs(flag: str, entries: Sequence[str] | None, example: str) -> dict[str, str]:
+    found: dict[str, str] = {}
     for entry in entries or ():
         key, _, value = (part.strip() for part in entry.partition("="))
         if not (key and value):
             raise CoilrigError(f'{flag} {entry!r} needs two sides, as in {flag} "{example}"')
-        if pairs.setdefault(key, value) != value:
-            raise CoilrigError(f"{flag} gives {key} twice: {pairs[key]!r} and {value!r}; keep one")
-    return pairs
+        if found.setdefault(key, value) != value:
+            raise CoilrigError(f"{flag} gives {key} twice: {found[key]!r} and {value!r}; keep one")
+    return found
 
 
 def _named(given: str | None, characters: dict[str, str]) -> str | None:

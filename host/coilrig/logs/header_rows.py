@@ -47,9 +47,16 @@ def header_at(rows: Sequence[Row], index: int) -> Header:
     row = rows[index]
     names = [unguard(cell.strip()) for cell in row.cells]
     names[0] = re.sub(r"^(#|%|//)\s*(?=\w)", "", names[0])  # a header written as a comment
-    if index and rows[index - 1].line == row.line - 1:
-        names = _with_groups(names, rows[index - 1])
-    units = next(filter(_is_units, rows[index + 1 :]), Row(0, [], ""))
+    # A row of unknown units is a row of units still: ignoring it would mean default units.
+    wide = max(2, row.kinds.count(TEXT) / 2)
+    near = [each for each in rows[index + 1 :] if _units_in(each) or each.kinds.count(TEXT) >= wide]
+    near = [each for each in near if each.kinds.count(TEXT) > cells.count_values(each.kinds)]
+    if index and (above := rows[index - 1]).line == row.line - 1:
+        if _is_units(above) and _units_in(above) >= wide:
+            near.append(above)
+        else:
+            names = _with_groups(names, above)
+    units = max(near, key=_units_in, default=Row(0, [], ""))
     return Header(row, [parse_heading(i, name, units.cell(i)) for i, name in enumerate(names)])
 
 
@@ -67,10 +74,13 @@ def _could_name(row: Row, first: Row) -> bool:
     return names_channels(row) and any(a == TEXT and b in (NUMBER, STAMP) for a, b in pairs)
 
 
-def _is_units(row: Row) -> bool:
+def _units_in(row: Row) -> int:
     texts = [row.cell(position) for position, kind in enumerate(row.kinds) if kind == TEXT]
-    units = sum(bool(re.fullmatch(r"[\[(].*[\])]", text) or find_unit(text)) for text in texts)
-    return not cells.count_values(row.kinds) and 2 * units > len(texts)
+    return sum(bool(re.fullmatch(r"[\[(].*[\])]", text) or find_unit(text)) for text in texts)
+
+
+def _is_units(row: Row) -> bool:
+    return 2 * _units_in(row) > row.kinds.count(TEXT) and not cells.count_values(row.kinds)
 
 
 def _with_groups(names: list[str], above: Row) -> list[str]:

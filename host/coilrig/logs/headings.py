@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from coilrig.logs.cells import clean
 from coilrig.rig.quantities import MEASURED
-from coilrig.rig.units import Unit, find_unit
+from coilrig.rig.units import Unit, find_unit, says_gauge_or_absolute
 
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
 _BEFORE_UNIT = re.compile(r"\s+in\s+|\s*[/,]\s*|[\s_]+")
@@ -57,6 +57,8 @@ def parse_heading(position: int, text: str, below: str = "") -> Heading:
         if not above:
             name, unit_text = text, below
             text = f"{text} [{below}]"
+        elif not unit and says_gauge_or_absolute(f"{unit_text} {below}"):
+            unit_text = f"{unit_text} {below}"
         elif unit and unit != above:
             unit_text = f"{unit_text} or {below}"  # unknown, so the user is asked
     match = _CHANNEL.fullmatch(name.strip())

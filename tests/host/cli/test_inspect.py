@@ -37,3 +37,15 @@ def test_init_drafts_from_a_log_and_overwrites_nothing(cli, tmp_path):
     assert "p_tube" in cli(*arguments).stdout
     assert load_rig(tmp_path / "rig.toml").channels["t_tube_out"].channel == 102
     assert "exists" in cli(*arguments, ok=False).stderr
+
+
+def test_the_example_log_gives_its_settings_and_its_points_read_back(cli, tmp_path):
+    def points(path, out):
+        arguments = ("--rig", "helical-condenser", "--no-report", "--json", "--out", out)
+        return json.loads(cli("analyze", path, *arguments).stdout)["points"]
+
+    first = points(EXAMPLE, "first")
+    pressures = [point["p_tube"] for point in first]
+    assert pressures == pytest.approx([5.7] * 4 + [6.8] * 4 + [8.9] * 4, abs=0.01)
+    again = points(tmp_path / "first" / "points.csv", "again")
+    assert [p["u_w_m2k"] for p in again] == pytest.approx([p["u_w_m2k"] for p in first], rel=1e-9)

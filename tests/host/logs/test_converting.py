@@ -188,3 +188,25 @@ def test_labels_stay_text(read):
     rows = zip(POINTS.splitlines(), ["Series", "1.10", "1.1", "Se\u0301rie\xa0A "], strict=True)
     labels = read("".join(f"{row},{label}\n" for row, label in rows)).columns["series"]
     assert labels.tolist() == ["1.10", "1.1", "Série A"]
+
+
+def test_an_export_is_not_calibrated_a_second_time(read):
+    header = f"time,elapsed [s],boot,seq,{HEADER},raw_p_tube [V],status_p_tube,bundle\n"
+    rows = (
+        f"2025-03-18T09:30:0{n}.250-06:00,{n}.0,7,{n},{row},0.9,ok,0x1234e567\n"
+        for n, row in enumerate(POINTS.splitlines()[1:])
+    )
+    back = read(header + "".join(rows), rig=CORRECTED)
+    assert back.start.isoformat() == "2025-03-18T09:30:00.250000-06:00"
+    assert (values(back), codes(back)) == ({"time": [0, 1, 2], **VALUES}, [])
+
+
+def test_a_units_row_counts_however_few_of_its_units_are_known(read, refusal):
+    def table(units):
+        names = "p_tube,t_tube_out,t_annulus_in,t_annulus_out,flow_annulus,a,b,c,d"
+        return f"{names}\n{units}\n2,77,68,75,0.07,1,1,1,1\n"
+
+    assert first(read(table("bar,,,,,ohm,ft,rpm,lux")))["p_tube"] == 200
+    assert "'atü' is not a unit" in refusal(table("atü,grd,grd,grd,,,,ohm,ohm"))
+    gauge = one_point(p_tube=("p_tube [kPa]", 8)).replace("\n", "\ngauge,C,C,C,kg/s,kPa\n", 1)
+    assert first(read(gauge))["p_tube"] == 94

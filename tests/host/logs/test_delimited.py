@@ -32,6 +32,7 @@ SAVED = {
     "title": "Condenser, March\n\n" + POINTS,
     "details": "sep=,\nOperator,lab\nExported,2024-03-06,12:00\nRuns,3,of,5\n\n" + POINTS,
     "units row": f"{NAMES}\n(kPa),°C,[degC],C,kg/s\n{BODY}",
+    "units above": f"kPa,°C,degC,C,kg/s\n{NAMES}\n{BODY}",
     "group row": f"Tube,,Annulus,,\n{POINTS}",
     "comment header": "# " + POINTS,
     "comments": POINTS.replace("\n6.8", "\n# opened the valve\n\n6.8"),
