@@ -90,6 +90,13 @@ class Client:
         except ValueError:
             return None
 
+    def await_sample(self) -> Sample | None:
+        """The latest sample, with patience for a device that has only just started."""
+        deadline = time.monotonic() + self.patience_s
+        while (found := self.latest_sample()) is None and time.monotonic() < deadline:
+            self.poll(_FIRST_RETRY_S)
+        return found
+
     def ask(self, text: str) -> dict[str, Any]:
         """A command that changes nothing."""
         return self._exchange(0, random.randrange(1 << 31, 1 << 32), text)

@@ -51,7 +51,7 @@ def _device_rows(device: DeviceStatus) -> list[tuple[str, str]]:
         ("samples", f"{device.next_seq:,}, one each {device.interval_ms / 1000:g} s"),
         ("unrecorded", f"{device.waiting:,} kept, {device.dropped:,} lost to a full spool"),
         ("bundle", device.bundle or "none"),
-        ("correlation", f"{fit} ({fit.fit})" if fit else "none; `coilrig push` sends one"),
+        ("correlation", f"{fit} ({fit.fit})" if fit else "none, so U is not predicted"),
     ]
     if fit and fit.re_range:
         rows.append(("valid for", f"Re {fit.re_range[0]:,.0f} to {fit.re_range[1]:,.0f}"))

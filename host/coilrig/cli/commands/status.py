@@ -17,7 +17,7 @@ def command(
     from coilrig.views.device_status import status_document, status_table
 
     with Client(open_source(source, load_rig(rig) if rig else None)) as client:
-        status, sample = client.fetch_status(), client.latest_sample()
+        sample, status = client.await_sample(), client.fetch_status()
     if as_json:
         print_json(status_document(status, sample))
     else:
