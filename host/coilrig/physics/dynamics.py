@@ -204,7 +204,7 @@ def _advance(x: float, y: float, row: list[float]) -> tuple[float, float]:
     left, x_steady, x_wash, x_gain, below, above, boils, dries = row[:8]
     y_steady, y_wash, y_gain, y_slope = row[8:]
     regime = (x_steady > dries) - (x_steady < boils)
-    budget = 20 * _REGIME_STEPS
+    shortest = left / (2 * _REGIME_STEPS)
     while left > 0:
         step, slope = left, below if x < boils else above if x > dries else 0.0
         if boils == dries:
@@ -212,9 +212,9 @@ def _advance(x: float, y: float, row: list[float]) -> tuple[float, float]:
         elif (x > dries) - (x < boils) != regime:
             rise = below * (min(x - boils, 0) - min(x_steady - boils, 0))
             rise += above * (max(x - dries, 0) - max(x_steady - dries, 0))
-            slope, budget = rise / (x - x_steady), budget - 1
-            if budget > 0 and x_wash + x_gain * slope > 0:
-                step = min(left, 1 / (_REGIME_STEPS * (x_wash + x_gain * slope)))
+            slope = rise / (x - x_steady)
+            if shortest > 0 and x_wash + x_gain * slope > 0:
+                step = min(left, max(shortest, 1 / (_REGIME_STEPS * (x_wash + x_gain * slope))))
         dx, dy = _decay(
             x - x_steady,
             y - y_steady,

@@ -57,6 +57,9 @@ def chart(simulation: Simulation) -> Chart:
         if key in simulation.measured:
             traces.insert(0, trace(simulation.measured[key] * scale, _MEASURED, "measured"))
         panels.append(Panel(Axis(label), traces, height=105.0))
+    if "t_annulus_out" in simulation.misfit:
+        misfit = trace(model["t_annulus_out"] - simulation.measured["t_annulus_out"], _MODEL, "")
+        panels.insert(1, Panel(Axis("Misfit (K)", including=(0.0,)), [misfit], height=60.0))
     duties = [
         trace(model["q_annulus_w"], _MODEL, ""),
         trace(model["q_tube_w"], _TUBE, "model, the tube stream's duty"),

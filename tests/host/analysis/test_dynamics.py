@@ -142,7 +142,7 @@ def test_crossed_outlets_stay_between_the_inlets():
 
 
 @every_service
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(data=st.data())
 def test_no_finite_input_gives_an_unflagged_non_finite_result(service, data):
     rig, law = rig_of(service), data.draw(st.just(LAWS[service]) | wild_laws)

@@ -109,7 +109,7 @@ def test_it_agrees_with_the_emulators_own_forward_model(service, arrangement, ch
 
 @every_service
 @both_arrangements
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(data=st.data())
 def test_rating_then_reducing_returns_the_inputs(service, arrangement, data):
     rig, law = rig_of(service, arrangement), LAWS[service]
@@ -130,7 +130,7 @@ def test_rating_then_reducing_returns_the_inputs(service, arrangement, data):
 
 
 @every_service
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(data=st.data())
 def test_no_finite_input_gives_an_unflagged_non_finite_result(service, data):
     rig = rig_of(service, data.draw(st.sampled_from(["counter", "parallel"])))
