@@ -27,9 +27,10 @@ _PANDAS = (
 class Cost:
     seconds: float
     megabytes: float
+    cpu_seconds: float  # far below `seconds` if the machine was busy with other work
 
     def __str__(self) -> str:
-        return f"{self.seconds:.1f} s, {self.megabytes:.0f} MB"
+        return f"{self.seconds:.1f} s ({self.cpu_seconds:.1f} s of CPU), {self.megabytes:.0f} MB"
 
     def over(self, other: "Cost") -> tuple[float, float]:
         return self.seconds / other.seconds, self.megabytes / other.megabytes
@@ -37,17 +38,18 @@ class Cost:
 
 def _cost(*arguments: object) -> Cost:
     """Wall time and peak resident memory of a fresh Python, start-up included."""
-    began, peak = time.perf_counter(), 0
+    began, peak, cpu = time.perf_counter(), 0, 0.0
     command = [sys.executable, *map(str, arguments)]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as child:
         watched = psutil.Process(child.pid)
         while child.poll() is None:
             with suppress(psutil.Error):
                 peak = max(peak, watched.memory_info().rss)
+                cpu = sum(watched.cpu_times()[:4])
             time.sleep(0.01)
     if child.returncode:
         raise RuntimeError(f"{' '.join(command)} failed")
-    return Cost(time.perf_counter() - began, peak / 1e6)
+    return Cost(time.perf_counter() - began, peak / 1e6, cpu)
 
 
 def _analyze(log: Path) -> Cost:

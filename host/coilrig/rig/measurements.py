@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from coilrig.errors import CoilrigError
-from coilrig.physics import water
 from coilrig.physics.arrays import ZERO_CELSIUS, Array, as_array
 from coilrig.rig.model import Rig
 from coilrig.rig.units import Amount, Unit
@@ -90,6 +89,8 @@ def to_default_units(rig: Rig, readings: Mapping[str, tuple[ArrayLike, Unit]]) -
 
 def metered_density(flow: str, columns: Mapping[str, Any]) -> Array:
     """kg/m3 of the liquid that a volume flow meter on this stream sees."""
+    from coilrig.physics import water  # slow to import, and `inspect` never gets here
+
     inlet = INLETS.get(flow)
     if inlet is not None and inlet not in columns:
         raise CoilrigError(
