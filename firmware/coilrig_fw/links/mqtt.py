@@ -123,7 +123,7 @@ class MqttLink(Link):
         if self._online and self._session and self._is_due(self._values_at, _VALUES_MS):
             self._values_at = self._now
             monitor = self._app.bundles.monitor
-            values = values_json(self._app.rig_id, record, getattr(monitor, "values", {}))
+            values = values_json(self._app.rig_id, record, monitor.values if monitor else {})
             if self._session.has_room(len(values)):
                 self._session.publish(self._values, values)
 
@@ -140,7 +140,8 @@ class MqttLink(Link):
         if host is None:
             return
         self._hang_up(self.problem)
-        gc.collect()  # TLS needs its buffers in one piece
+        if self._tls:
+            gc.collect()  # it needs its buffers in one piece
         address = socket.getaddrinfo(host, self._port, socket.AF_INET)[0][-1]
         self._connection = Connection(address, self._tls)
         self._session = Session(self._connection, self._hello, self._commands, self._now)

@@ -141,7 +141,12 @@ class Client:
             self.on_sample(taken)
         elif kind == frames.STATUS:
             status = parse_status(body)
-            self.status = status or self.status
+            held = self.status
+            # On a broker an old status can come again, and must not undo a newer one.
+            if status and not (
+                held and held.boot == status.boot and held.uptime_ms > status.uptime_ms
+            ):
+                self.status = status
             return status is not None
         elif kind == frames.REPLY:
             return seq != self._awaited or self._take_reply(boot, seq, body)

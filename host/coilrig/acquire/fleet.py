@@ -46,7 +46,7 @@ class Member:
 class Fleet:
     """`rigs` is one rig file for all, or each rig's own by its id. `run` records until `stop`.
 
-    `on_note` is called from several threads.
+    The callbacks are called from several threads.
     """
 
     def __init__(self, broker: Broker, rigs: Rig | Mapping[str, Rig], folder: Path) -> None:
@@ -54,6 +54,7 @@ class Fleet:
         self.members: dict[str, Member] = {}
         self.ignored = 0  # status messages with no usable rig id, or from too many strangers
         self.on_note: Callable[[str], None] = lambda _: None
+        self.on_start: Callable[[str, Path], None] = lambda _, __: None  # samples are flowing
         self._stopping = threading.Event()
 
     def stop(self) -> None:
@@ -117,6 +118,12 @@ class Fleet:
     def _start(self, rig_id: str, member: Member, rig: Rig) -> None:
         recorder = Recorder(MqttTransport(self._broker, rig_id), rig, member.path)
         recorder.on_note = lambda note: self.on_note(f"{rig_id}: {note}")
+
+        def started(_: object) -> None:
+            recorder.on_samples, member.problem = lambda _: None, ""
+            self.on_start(rig_id, member.path)
+
+        recorder.on_samples = started
         member.earlier, member.recorder = member.recorded, recorder
         member.thread = threading.Thread(
             target=self._record, args=(rig_id, member, recorder), name=rig_id, daemon=True

@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from paho.mqtt.client import Client, MQTTMessage
+from paho.mqtt.client import Client, MQTTMessage, topic_matches_sub
 from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
@@ -63,6 +63,7 @@ class Connection:
         ca: str | None = None,
     ) -> None:
         self._broker = with_login(broker)
+        self._filters = filters
         self.too_long = 0
         self._messages: list[Message] = []
         self._verdicts: list[ReasonCode] = []  # on the connection, then on each filter
@@ -97,7 +98,7 @@ class Connection:
             if left <= 0:
                 break
         for _ in range(_MAX_BATCH):
-            if not (self._messages and self._turn(0)):
+            if not (0 < len(self._messages) < _MAX_BATCH and self._turn(0)):
                 break
         messages, self._messages = self._messages, []
         return messages
@@ -188,6 +189,8 @@ class Connection:
         return bool(readable)
 
     def _take(self, _: Client, __: object, message: MQTTMessage) -> None:
+        if message.retain and not any(topic_matches_sub(f, message.topic) for f in self._filters):
+            return  # amqtt greets a client with what other clients have subscribed to
         if len(message.payload) > MAX_MESSAGE:
             self.too_long += 1
         else:

@@ -28,6 +28,7 @@ def record_fleet(source: str, rig: str, out: Path, duration: float | None) -> No
     rigs = load_rig_folder(Path(rig)) if Path(rig).is_dir() else load_rig(rig)
     fleet = Fleet(broker, rigs, out)
     fleet.on_note = warn
+    fleet.on_start = lambda rig_id, path: say(f"{rig_id}: recording into {path}", stderr=True)
     say(f"Recording every rig on {broker} into {out}. Ctrl-C stops it.", stderr=True)
     with on_interrupt(fleet.stop):
         fleet.run(duration)
