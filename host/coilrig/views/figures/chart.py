@@ -71,3 +71,9 @@ class Chart:
     panels: Sequence[Panel]
     wide: bool = field(default=False, kw_only=True)  # two columns of a journal's page, not one
     span_label: str = field(default="", kw_only=True)
+
+
+@dataclass(frozen=True)
+class Drawn:
+    svg: str
+    pdf: bytes

@@ -11,7 +11,8 @@ from coilrig.views.figures.laws import Law, laws_of
 from coilrig.views.figures.point_sets import PointSets, Rows, rows_of
 from coilrig.views.figures.style import FIT, REFERENCES
 
-_MOST_LAWS = 6
+MOST_SOLUTIONS = 6  # that get figures of their own
+
 _PR_SPAN = 1.02  # beyond it, points differ by their Pr as well as their Re
 _NEAR = 3.0  # a published correlation further off than this factor would flatten the figure
 
@@ -20,12 +21,12 @@ def drawn_laws(points: PointSets) -> Iterator[tuple[Law, str, str]]:
     """The fits to the points' own Nu, each with an ending for its files and for its captions."""
     laws = [law for law in laws_of(points.result) if law.measured and law.kind != "joint"]
     solutions = [entry["solution"] for entry in points.result["solutions"]]
-    for law in laws[:_MOST_LAWS]:
+    for law in laws:
         ending = "-annulus" * (law.side == "annulus")
         if law.solution is None:
             yield law, ending, ""
-        else:
-            yield law, f"{ending}-{solutions.index(law.solution) + 1}", f", for {law.solution}"
+        elif (place := solutions.index(law.solution) + 1) <= MOST_SOLUTIONS:
+            yield law, f"{ending}-{place}", f", for {law.solution}"
 
 
 def charts(points: PointSets) -> Iterator[Chart]:
@@ -53,7 +54,7 @@ def _chart(points: PointSets, law: Law | None, ending: str, whose: str) -> Chart
             f", at Pr = {number(law.fit['band']['pr'], 3)}."
         )
     else:
-        caption += " No fit is drawn, as these points do not establish one."
+        caption += " No fit is drawn, as the energy balance does not establish one."
     if side == "tube" and (published := _published(points, rows, pr**c)):
         traces += published
         caption += (
@@ -76,21 +77,20 @@ def _with_left_out(points: PointSets, law: Law | None) -> Rows | None:
 
 
 def _published(points: PointSets, rows: Rows, divisor: Array) -> list[Trace]:
-    found = []
+    distances, curves = [], []
     for entry in points.result["comparisons"]:
         at, nu = rows_of(entry), as_array(entry["nu"])
         kept = np.isin(at, rows) & ~np.isin(at + 1, entry["outside_range"]) & (nu > 0)
         at, nu = at[kept], nu[kept]
         if len(at) < 2 or np.ptp(np.log(points["re_tube"][at])) < 1e-6:
             continue
-        if (distance := abs(np.log(nu / points["nu_tube"][at]).mean())) < np.log(_NEAR):
-            found.append(
-                (distance, entry["name"], _smoothed(points["re_tube"][at], nu / divisor[at]))
-            )
-    found.sort(key=lambda item: item[0])
+        if (distance := np.abs(np.log(nu / points["nu_tube"][at])).max()) < np.log(_NEAR):
+            distances.append(distance)
+            curves.append((entry["name"], _smoothed(points["re_tube"][at], nu / divisor[at])))
+    nearest = [curves[index] for index in sorted(np.argsort(distances)[: len(REFERENCES)])]
     return [
-        Trace(*curve, style, name)
-        for (_, name, curve), style in zip(found, REFERENCES, strict=False)
+        Trace(re, nu, style, name)
+        for (name, (re, nu)), style in zip(nearest, REFERENCES, strict=False)
     ]
 
 

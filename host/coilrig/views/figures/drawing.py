@@ -9,7 +9,6 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any, Literal
 
 import matplotlib
@@ -27,7 +26,7 @@ from matplotlib.transforms import Affine2D, Bbox, TransformedBbox
 from numpy.typing import ArrayLike
 
 from coilrig.physics.arrays import Array, as_array
-from coilrig.views.figures.chart import Chart, Trace
+from coilrig.views.figures.chart import Chart, Drawn, Trace
 from coilrig.views.figures.fonts import FAMILIES, SIZE, font_for, width_of
 from coilrig.views.figures.layout import LINE, PAD, SAMPLE, Frame, Layout, lay_out
 from coilrig.views.figures.style import BLACK, MISSING, SHADE, Style
@@ -51,17 +50,11 @@ _CROWD = 200  # markers in a panel; more are drawn smaller
 _settings_lock = threading.Lock()  # matplotlib's settings are global
 
 
-@dataclass(frozen=True)
-class Drawn:
-    svg: str
-    pdf: bytes
-
-
 def draw(chart: Chart) -> Drawn:
     """The same chart always gives the same bytes, whatever the user's matplotlibrc says."""
     svg, pdf = io.StringIO(), io.BytesIO()
     unsigned, undated = dict.fromkeys(("Creator", "Date", "Format", "Type")), {"CreationDate": None}
-    with _settings(chart.name):
+    with _settings(chart.name), np.errstate(all="ignore"):
         figure = _Sheet(chart, lay_out(chart)).figure
         FigureCanvasSVG(figure).print_svg(svg, metadata=unsigned)  # type: ignore[no-untyped-call]
         FigureCanvasPdf(figure).print_pdf(pdf, metadata=undated)  # type: ignore[no-untyped-call]
@@ -145,7 +138,7 @@ class _Sheet:
         for trace in dots:
             self._markers(*distinct(self._x(trace.x), self._y(frame, trace.y)), trace.style, shrink)
         gaps = self._x(panel.gaps)
-        self._markers(gaps, np.full(len(gaps), bottom + MISSING.size / 2), MISSING)
+        self._markers(gaps, np.full(len(gaps), bottom + MISSING.size), MISSING)
         self._clip = None
         self._notes(frame)
 
@@ -233,7 +226,7 @@ class _Sheet:
     def _markers(self, x: ArrayLike, y: ArrayLike, style: Style, shrink: float = 1.0) -> None:
         if not np.size(x):
             return
-        stroked = style.marker in "x|"
+        stroked = style.marker == "x"
         line = Line2D(
             x,
             y,

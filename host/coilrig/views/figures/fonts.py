@@ -20,7 +20,8 @@ from coilrig.files import replacing
 SIZE = 7.5  # points
 FAMILIES = ["DejaVu Sans", "Arial", "Helvetica"]  # what an SVG asks its viewer for
 
-_USUAL = "".join(map(chr, range(32, 127))) + "°±²³¹·×éáíóñα–−…⁰⁴⁵⁶⁷⁸⁹⁻ⁿᶜ\N{NO-BREAK SPACE}"
+_LATIN_1 = "".join(map(chr, [*range(0x20, 0x7F), *range(0xA0, 0x100)]))
+_USUAL = _LATIN_1 + "αΔμ–−…⁰⁴⁵⁶⁷⁸⁹⁻ⁿᶜ"
 _WHOLE = Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")
 
 

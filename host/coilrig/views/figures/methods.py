@@ -78,7 +78,7 @@ def _chart(found: list[Estimates], side: str) -> Chart:
     shown = found[:_MOST_SERIES]
     values, places = np.array([entry.values for entry in shown]), np.arange(len(shown))
     traces = [
-        Trace(alpha, places + 0.24 * (index - 1), SERIES[index], name, x_interval=(low, high))
+        Trace(alpha, places + 0.2 * (index - 1), SERIES[index], name, x_interval=(low, high))
         for index, name in enumerate(METHODS)
         for alpha, low, high in [values[:, index].T]
         if np.isfinite(alpha).any()

@@ -41,7 +41,7 @@ def _classical(points: PointSets, plots: list[Entry], side: str, name: str, rest
         line = 1e3 * (plot["intercept"] + plot["slope"] * ends)
         exponent = f", n = {fixed(plot['exponent'], 2)}" if fitted else ""
         traces += [
-            Trace(ends[:2], line[:2], style.as_line(0.8, DOTTED)),
+            Trace(ends[:2], line[:2], style.as_line(0.8, DOTTED), guide=True),
             Trace(ends[1:], line[1:], style.as_line()),
             Trace(x, 1e3 * as_array(plot["y"]), style, label + exponent),
         ]
@@ -52,7 +52,9 @@ def _classical(points: PointSets, plots: list[Entry], side: str, name: str, rest
         f"constant along each series.{rest}"
     )
     x_axis = Axis(f"1/vⁿ in the {side}, (s/m)ⁿ, with {power}{' fitted' * fitted}", from_zero=True)
-    return Chart(name, caption, x_axis, [Panel(Axis("Overall resistance 1/U, m² K/kW"), traces)])
+    intercepts = [1e3 * max(plot["intercept"], 0.0) for plot in plots]
+    y_axis = Axis("Overall resistance 1/U, m² K/kW", including=intercepts)
+    return Chart(name, caption, x_axis, [Panel(y_axis, traces)])
 
 
 def _two_sided(points: PointSets, plot: Entry) -> Chart:

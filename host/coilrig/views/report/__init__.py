@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from coilrig.analysis.result import Analysis
-from coilrig.views.figures.drawing import draw
+from coilrig.views.figures.second_process import start_drawing
 from coilrig.views.report.page import render_page
 from coilrig.views.report.sections import sections_of
 from coilrig.views.report.workbook import write_results_workbook
@@ -17,12 +17,14 @@ def write_report(analysis: Analysis, out_dir: Path) -> None:
     """Write report.html, results.xlsx and figures/ into `out_dir`, replacing any that are there."""
     with np.errstate(all="ignore"):  # a flagged point gives NaN, and is left out
         sections = sections_of(analysis)
-        drawn = {chart.name: draw(chart) for section in sections for chart in section.charts}
+    charts = [chart for section in sections for chart in section.charts]
+    collect = start_drawing(charts)
     folder = out_dir / "figures"
-    (folder if drawn else out_dir).mkdir(parents=True, exist_ok=True)
+    (folder if charts else out_dir).mkdir(parents=True, exist_ok=True)
+    write_results_workbook(analysis, out_dir / "results.xlsx")
+    drawn = {chart.name: figure for chart, figure in zip(charts, collect(), strict=True)}
     for name, figure in drawn.items():
         (folder / f"{name}.svg").write_bytes(figure.svg.encode())
         (folder / f"{name}.pdf").write_bytes(figure.pdf)
     page = render_page(analysis.document, sections, {name: one.svg for name, one in drawn.items()})
     (out_dir / "report.html").write_bytes(page.encode())
-    write_results_workbook(analysis, out_dir / "results.xlsx")

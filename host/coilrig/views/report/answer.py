@@ -1,6 +1,6 @@
 """What the page opens with: each correlation, its range and how well it is known."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,9 +20,26 @@ class Answer:
 
 
 def answers(result: Entry) -> list[Answer]:
-    """The energy-balance fits, which are what `coilrig push` sends unless told otherwise."""
-    laws = [law for law in laws_of(result) if law.measured and law.kind != "joint"]
-    return [_answer(law, result) for law in laws]
+    """The energy-balance fits, as `coilrig push` sends; the joint fit where it alone is sound."""
+    chosen: dict[tuple[str | None, str], Law] = {}
+    for law in laws_of(result):
+        earlier = chosen.get(key := (law.solution, law.side))
+        if law.measured and (earlier is None or (law.sound and not earlier.sound)):
+            chosen[key] = law
+    return [_answer(law, result) for law in chosen.values()]
+
+
+def assumed_annulus(result: Entry) -> Answer | None:
+    """The rig file's annulus correlation over all the points, restated as a power law."""
+    fit = result["annulus_correlation"]
+    if not fit or (law := Law("annulus", None, fit)).measured:
+        return None
+    scaled = ", times the joint fit's factor," * (fit["basis"] == "joint")
+    title = (
+        f"For Re {extent(fit['re_range'], 4)}, the annulus correlation{scaled} is within "
+        f"{percent(fit['max_deviation'])} of"
+    )
+    return replace(_answer(law, result), title=title)
 
 
 def no_answer(result: Entry) -> str:
@@ -38,10 +55,11 @@ def _answer(law: Law, result: Entry) -> Answer:
     if law.sound:
         facts += [
             ("Uncertainty of Nu", _uncertainty(law, result)),
-            ("Fit", _quality(fit)),
+            ("Fit", _quality(fit, "U" if law.kind == "joint" else "Nu")),
             ("Basis", _basis(law, result)),
         ]
-    title = f"In the {law.side}" + (f", for {law.solution}" if law.solution else "")
+    title = f"In the {law.side}{f', for {law.solution}' if law.solution else ''}, "
+    title += "by the joint fit" if law.kind == "joint" else "by energy balance"
     a = number(fit["a"]) if fit["a"] else f"exp({number(fit['ln_a'])})"
     return Answer(title, law.sound, a, _exponent(fit["b"]), _exponent(fit["c"]), facts)
 
@@ -51,10 +69,10 @@ def _exponent(value: float) -> str:
     return fixed(value, 4).rstrip("0").rstrip(".") if abs(value) < 100 else number(value)
 
 
-def _quality(fit: Entry) -> str:
+def _quality(fit: Entry, observed: str) -> str:
     return (
         f"{counted(len(fit['points']), 'point')}, rms deviation {percent(fit['rms_deviation'])}, "
-        f"largest {percent(fit['max_deviation'])}"
+        f"largest {percent(fit['max_deviation'])}, in {observed}"
     ) + "".join(f"; {name} was held, not fitted" for name in fit["held"])
 
 

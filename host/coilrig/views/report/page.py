@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from coilrig.views.figures.labels import counted, visible
 from coilrig.views.figures.point_sets import Entry
-from coilrig.views.report.answer import answers, no_answer
+from coilrig.views.report.answer import answers, assumed_annulus, no_answer
 from coilrig.views.report.fit_tables import constant_tables
 from coilrig.views.report.provenance import BASES, provenance
 from coilrig.views.report.sections import Section
@@ -37,6 +37,7 @@ def render_page(result: Entry, sections: list[Section], svgs: Mapping[str, str])
         basis=BASES.get(result["selection"]["basis"], ""),
         answers=answers(result),
         no_answer=no_answer(result),
+        annulus=assumed_annulus(result),
         constants=list(constant_tables(result)),
         sections=sections,
         svgs={name: _inline(svg) for name, svg in svgs.items()},

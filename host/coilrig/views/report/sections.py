@@ -59,6 +59,8 @@ def sections_of(analysis: Analysis) -> list[Section]:
             "Correlation and literature",
             list(correlation.charts(points)),
             list(fit_tables.comparison_tables(result)),
+            f"Only the first {correlation.MOST_SOLUTIONS} solutions are drawn."
+            * (len(result["solutions"]) > correlation.MOST_SOLUTIONS),
         ),
         Section("parity", "Parity and residuals", list(agreement.charts(points))),
         Section(

@@ -1,0 +1,177 @@
+"""What the report says and plots, against the truth of the campaigns behind it."""
+
+import copy
+from functools import cache
+
+import numpy as np
+import pytest
+
+from coilrig.views.figures import methods
+from coilrig.views.figures.point_sets import PointSets
+from coilrig.views.report.answer import answers, no_answer
+from coilrig.views.report.point_tables import point_tables
+from coilrig.views.report.sections import sections_of
+from tests.host.analysis import campaigns
+from tests.host.views.report.shapes import SHAPES, condenser
+
+
+@cache
+def sections(shape):
+    with np.errstate(all="ignore"):
+        return {section.anchor: section for section in sections_of(SHAPES[shape]())}
+
+
+def charts(shape):
+    return {chart.name: chart for section in sections(shape).values() for chart in section.charts}
+
+
+def traces(shape, name):
+    return {trace.label: trace for trace in charts(shape)[name].panels[0].traces}
+
+
+def cells(table, row):
+    names = (column.title + column.subscript for column in table.columns)
+    return dict(zip(names, table.rows[row], strict=True))
+
+
+def test_the_sections_of_a_log_come_in_order():
+    order = (
+        "time-series points wilson methods alpha correlation parity uncertainty profile dynamics"
+    )
+    assert list(sections("condenser-log")) == order.split()
+    assert not {"time-series", "dynamics"} & sections("mixed-points").keys()
+
+
+def test_the_printed_constants_give_the_true_nusselt_number():
+    (answer,) = answers(SHAPES["condenser-log"]().document)
+    a, b, c = campaigns.FLORES
+    printed = float(answer.a) * 15_000 ** float(answer.b) * 1.008 ** float(answer.c)
+    assert printed == pytest.approx(a * 15_000**b * 1.008**c, rel=0.005)
+    assert "c was held" in dict(answer.facts)["Fit"]
+
+
+@pytest.mark.parametrize("shape", ["thesis", "thesis-published", "published-condenser"])
+def test_an_unsound_fit_is_not_drawn_as_a_correlation(shape):
+    panel = charts(shape)["correlation"].panels[0]
+    assert not panel.bands
+    assert "energy-balance fit" not in traces(shape, "correlation")
+    assert "not to be relied on" in charts(shape)["parity"].caption
+
+
+def test_an_unsound_fit_is_no_answer_but_a_sound_joint_fit_is():
+    assert [one.sound for one in answers(SHAPES["thesis-published"]().document)] == [False, False]
+    result = copy.deepcopy(SHAPES["table"]().document)
+    result["correlation"]["identifiable"] = False
+    (answer,) = answers(result)
+    assert (answer.sound, answer.title) == (True, "In the tube, by the joint fit")
+
+
+def test_too_few_points_are_said_to_be():
+    assert answers(SHAPES["one-point"]().document) == []
+    assert "1 usable point cannot" in no_answer(SHAPES["one-point"]().document)
+    assert "No point is usable" in no_answer(SHAPES["all-flagged"]().document)
+
+
+def test_without_limits_of_error_the_uncertainty_is_not_passed_off_as_whole():
+    (answer,) = answers(SHAPES["no-limits"]().document)
+    assert "from scatter only" in dict(answer.facts)["Uncertainty of Nu"]
+    assert all(trace.y_interval is None for trace in traces("no-limits", "alpha").values())
+
+
+def test_each_solution_has_its_own_answer_and_points():
+    water, carrol = answers(SHAPES["solutions"]().document)
+    nu = [float(one.a) * 15_000 ** float(one.b) for one in (water, carrol)]
+    assert nu[1] / nu[0] == pytest.approx(1.2 / 1.684, rel=0.02)
+    shown = traces("solutions", "correlation-2")
+    assert "Carrol-water, 5.7 kPa" in shown
+    assert "water, 5.7 kPa" not in shown
+
+
+def test_the_check_point_is_tabled_and_barred_as_calculated_by_hand():
+    analysis = condenser({key: [value] for key, value in campaigns.CHECK_POINT.items()})
+    found = {section.anchor: section for section in sections_of(analysis)}
+    measured, reduced = (cells(table, 0) for table in found["points"].tables)
+    assert (measured["ptube"], measured["mann"]) == ("8.200", "83.22")
+    assert [reduced[key] for key in ("Tsat", "Q", "U", "αtube")] == [
+        "41.98",
+        "2368",
+        "1263",
+        "4793",
+    ]
+    assert reduced["±"].split() == ["32", "%"]
+    (trace,) = found["alpha"].charts[0].panels[0].traces
+    assert np.ravel(trace.y_interval) == pytest.approx([4793 - 2 * 767, 4793 + 2 * 767], rel=0.005)
+
+
+def test_a_missing_value_is_a_dash_and_is_not_plotted():
+    measured, reduced = (cells(table, 3) for table in sections("mixed-points")["points"].tables)
+    assert measured["Point"] == "(4)"
+    assert {measured["Ttube,out"], reduced["U"], reduced["αtube"], reduced["±"]} == {"–"}
+    shown = traces("mixed-points", "alpha")
+    assert (len(shown["3.8 kPa"].x), len(shown["left out"].x)) == (5, 1)
+
+
+def test_the_outlier_is_numbered_and_lies_above_the_fit():
+    (note,) = charts("mixed-points")["residuals"].panels[0].notes
+    assert note.text == "15"
+    assert note.y > 10
+
+
+def test_distillate_is_plotted_in_grams():
+    trace = traces("mixed-points", "distillate")["8.9 kPa"]
+    steam = 1e3 * campaigns.condenser()["true_steam"][24:]
+    assert trace.x == pytest.approx(steam, rel=0.01)
+    assert trace.y == pytest.approx(0.9 * steam)
+
+
+def test_the_joint_fit_sees_through_a_wrong_annulus_correlation():
+    table = campaigns.condenser(factor=1.2)
+    analysis = condenser({key: x for key, x in table.items() if not key.startswith("true_")})
+    values = np.array([entry.values for entry in methods.estimates(PointSets(analysis))])
+    truth = table["true_alpha"].reshape(5, 6).mean(axis=1)
+    assert values[:, 2, 0] == pytest.approx(truth, rel=0.01)
+    assert (values[:, 0, 0] > 1.08 * truth).all()
+
+
+def test_a_liquid_collapses_onto_its_law_once_pr_is_divided_out():
+    shown = traces("liquid-log", "correlation")
+    chart = charts("liquid-log")["correlation"]
+    c = float(chart.panels[0].y.label.split("= ")[1])
+    pr = SHAPES["liquid-log"]().points["pr_tube"][:5]
+    first = next(iter(shown.values()))
+    assert first.y * pr**c == pytest.approx(0.023 * first.x**0.8 * pr**0.3, rel=0.02)
+    fit = shown["energy-balance fit"]
+    assert np.interp(first.x, fit.x, fit.y) == pytest.approx(first.y, rel=0.02)
+
+
+@pytest.mark.parametrize("name", ["wilson", "wilson-two-sided"])
+def test_wilson_lines_pass_through_their_points(name):
+    drawn = charts("liquid-log")[name].panels[0].traces
+    dots = next(trace for trace in drawn if trace.style.marker)
+    line = next(trace for trace in drawn if trace.style.width and not trace.style.dashes)
+    assert np.interp(dots.x, line.x, line.y) == pytest.approx(dots.y, rel=0.03)
+
+
+def test_a_published_correlation_is_drawn_only_inside_its_range():
+    assert min(traces("table", "correlation")["Flores et al. (2013)"].x) >= 7200
+
+
+def test_the_time_series_shows_the_spike_the_gaps_and_the_windows():
+    temperatures = charts("condenser-log")["time-series"].panels[0]
+    outlet = traces("condenser-log", "time-series")["annulus outlet"]
+    assert outlet.x[np.nanargmax(outlet.y)] == pytest.approx(4000 / 3600)
+    assert sorted(set(np.round(temperatures.gaps, 1))) == [2.6, 5.5]
+    assert len(temperatures.spans) == 30
+
+
+def test_the_model_follows_the_measured_outlet():
+    shown = traces("evaporator-log", "dynamics")
+    model = np.interp(shown["measured"].x, shown["model"].x, shown["model"].y)
+    assert np.median(np.abs(model - shown["measured"].y)) < 0.1
+
+
+def test_a_long_table_says_that_it_is_cut_short():
+    result = SHAPES["table"]().document
+    for table in point_tables(result | {"points": result["points"] * 11}):
+        assert len(table.rows) == 300
+        assert "first 300 of 330" in table.caption
