@@ -37,23 +37,34 @@ class Console:
         self._writable = select.poll()
         self._writable.register(sink, select.POLLOUT)
         self._on_break = on_break
-        self._byte = bytearray(1)
+        self._one = bytearray(1)
+        self._buffer = bytearray(_BURST)
         self._ctrl_c_at: "int | None" = None
 
     def read(self, count: int) -> "bytes | None":
         if not _ready(self._readable):
             return None
-        data = bytearray()
-        for _ in range(min(count, _BURST)):
-            self._source.readinto(self._byte)
-            byte = self._byte[0]
-            if byte == _CTRL_C or self._ctrl_c_at is not None:
-                self._watch_for_break(byte)
-            if byte != _CTRL_C:
-                data.append(byte)
-            if not _ready(self._readable):
+        read, poll, one, buffer = (
+            self._source.readinto,
+            self._readable.ipoll,
+            self._one,
+            self._buffer,
+        )
+        size, most = 0, min(count, _BURST)
+        while size < most:
+            read(one)
+            buffer[size] = one[0]
+            size += 1
+            for _ in poll(0):
                 break
-        return bytes(data)
+            else:
+                break
+        data = bytes(buffer[:size])
+        if self._ctrl_c_at is None and b"\x03" not in data:
+            return data
+        for byte in data:
+            self._watch_for_break(byte)
+        return data.replace(b"\x03", b"")
 
     def _watch_for_break(self, byte: int) -> None:
         now, earlier = ticks.now(), self._ctrl_c_at

@@ -1,5 +1,6 @@
 """The firmware on a Raspberry Pi Pico, Pico W or Pico 2, or an ESP32."""
 
+import gc
 import os
 import sys
 import time
@@ -8,6 +9,7 @@ from binascii import hexlify
 import machine
 import micropython
 
+from coilrig_fw import ticks
 from coilrig_fw.links.console import Console, PacedConsole
 from coilrig_fw.links.stream import StreamLink
 from coilrig_fw.ports import board_chip
@@ -27,6 +29,8 @@ _EPOCH_S = 946684800 if time.gmtime(0)[0] == 2000 else 0
 _CLOCK_SET_AFTER_S = 1700000000  # an unset clock starts in 2021 on the RP2, 2000 on the ESP32
 _RP2_VOLTS_PER_STEP = 3.3 / 65535
 _RESTART_PAUSE_MS = 3000  # lets the report out, and a new firmware in
+_COLLECT_MS = 1000
+_RESTING_MS = 5  # a shorter rest is a wait within a scan
 _PULLS = {"up": machine.Pin.PULL_UP, "down": machine.Pin.PULL_DOWN, "none": None}
 
 
@@ -38,6 +42,7 @@ class BoardPort(Port):
         self._alarm_number: "int | None" = config.get("alarm_pin")
         self._alarm: "machine.Pin | None" = None
         self._pulse_inputs = 0
+        self._collect_at = ticks.now()
 
     def links(self) -> "list[Link]":
         # Opened here, where a pin that the board lacks is reported like any other crash.
@@ -54,7 +59,13 @@ class BoardPort(Port):
         self._watchdog.feed(now)
 
     def idle(self, milliseconds: int) -> None:
-        time.sleep_ms(milliseconds)
+        # Collecting garbage between samples keeps that pause out of them.
+        now = ticks.now()
+        if milliseconds >= _RESTING_MS and not 0 < ticks.diff(self._collect_at, now) <= _COLLECT_MS:
+            self._collect_at = ticks.add(now, _COLLECT_MS)
+            gc.collect()
+        else:
+            time.sleep_ms(milliseconds)
 
     def set_alarm(self, raised: bool) -> None:
         if self._alarm is not None:

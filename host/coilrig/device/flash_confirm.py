@@ -13,7 +13,8 @@ from coilrig.errors import CoilrigError
 from coilrig_core import frames
 from coilrig_core.sample import Sample
 
-PATIENCE_S = 180.0  # a first scan of twenty channels at 200 power-line cycles takes that long
+PATIENCE_S = 240.0  # a first scan of twenty channels at 200 power-line cycles takes 160 s
+_SILENCE_S = 60.0
 _CRASHED = b"coilrig crashed"
 
 
@@ -46,18 +47,32 @@ def confirm(
     while time.monotonic() < deadline:
         time.sleep(0.5)
         port = flash_ports.after_reset(port, serial_number)
-        with suppress(LinkDown), Client(_Listening(port, text)) as client:
-            _check(client.fetch_status(), rig_id, bundle_id)
-            client.command(f"clock {int(time.time())}")
-            while time.monotonic() < deadline:
-                if sample := client.latest_sample():
-                    return port, client.fetch_status(), sample
-                client.poll(2)
+        with suppress(LinkDown), Client(_Listening(port, text), patience_s=_SILENCE_S) as client:
+            if heard := _listen(client, deadline):
+                _check(heard[0], rig_id, bundle_id)
+                client.command(f"clock {int(time.time())}")
+                return port, *heard
     said = f" Its last words: {_shown(b' '.join(text))}." if text else ""
     raise CoilrigError(
         f"the files are in place, but no sample came from {port} in {PATIENCE_S:.0f} s.{said} "
         "Unplug the board, plug it in again and run coilrig doctor"
     )
+
+
+def _listen(client: Client, deadline: float) -> tuple[DeviceStatus, Sample] | None:
+    """What the board sends unasked. None after a long silence: the port may be dead."""
+    samples: list[Sample] = []
+    client.on_sample = samples.append
+    opened = time.monotonic()
+    while time.monotonic() < min(deadline, max(opened, client.last_heard) + _SILENCE_S):
+        client.poll(0.5)
+        if client.status is None:
+            continue
+        # The first sample may have gone before the port was open, and the next be an hour away.
+        latest = samples[-1] if samples else client.status.next_seq and client.latest_sample()
+        if latest:
+            return client.status, latest
+    return None
 
 
 def _check(status: DeviceStatus, rig_id: str, bundle_id: int) -> None:

@@ -32,7 +32,8 @@ class Copied:
 def copy_tree(repl: Repl, tree: Mapping[str, bytes], report: Report) -> Copied:
     report("Comparing files", None)
     present = repl.sizes(*_PACKAGES, SECRETS, *(name for name in tree if not _in_package(name)))
-    moved = _move_aside(repl, present)
+    foreign = _foreign(repl, present)
+    present = {name: size for name, size in present.items() if name not in foreign}
     stale = [name for name in present if name not in tree]
     differing = {
         name: data
@@ -48,6 +49,7 @@ def copy_tree(repl: Repl, tree: Mapping[str, bytes], report: Report) -> Copied:
         done += count
         report("Copying", min(done / total, 1.0))
 
+    moved = _move_aside(repl, foreign)
     _put(repl, MAIN, _NOTICE, lambda _: None)
     for name in stale:  # a module's source would be imported in place of its .mpy
         repl.remove(name)
@@ -65,15 +67,18 @@ def _holds(repl: Repl, name: str, data: bytes) -> bool:
     return repl.digest(name) == digest(data)
 
 
-def _move_aside(repl: Repl, present: dict[str, int]) -> list[str]:
-    """Keep another program's main.py, config.json and so on, and take them out of `present`."""
+def _foreign(repl: Repl, present: Mapping[str, int]) -> list[str]:
+    """Another program's main.py, config.json and so on."""
     own_main = MAIN in present and _MARK in repl.read(MAIN)
     flashed_before = own_main or any(map(_in_package, present))
-    foreign = [
+    return [
         name
         for name in present
         if not _in_package(name) and not (own_main if name == MAIN else flashed_before)
     ]
+
+
+def _move_aside(repl: Repl, foreign: list[str]) -> list[str]:
     taken = repl.sizes(BACKUP) if foreign else {}
     moved = []
     for name in foreign:
@@ -82,7 +87,6 @@ def _move_aside(repl: Repl, present: dict[str, int]) -> list[str]:
             number += 1
             target = f"{BACKUP}/{name}.{number}"
         repl.rename(name, target)
-        del present[name]
         moved.append(target)
     return moved
 
