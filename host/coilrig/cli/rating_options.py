@@ -4,8 +4,7 @@ from typing import Annotated
 
 import typer
 
-from coilrig.cli.log_options import pairs as pairs
-from coilrig.cli.log_options import valued_option as valued_option
+from coilrig.cli.log_options import valued_option
 from coilrig.cli.options import RIG_HELP
 
 RigOption = Annotated[

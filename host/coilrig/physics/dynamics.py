@@ -22,7 +22,8 @@ from coilrig.physics.zones import Mask
 Values = dict[str, Array]
 
 _BATCH = 20_000  # rows held as Python floats at a time
-_REGIME_STEPS = 20  # to a time constant, while the tube's outlet is on its way to another phase
+_SUBSTEPS = 24  # to an interval in which the tube's outlet is not in its steady phase
+_OVERSHOOT_K = 0.05
 
 
 @dataclass(frozen=True)
@@ -201,37 +202,49 @@ def integrate(tube: Cell, annulus: Cell, time: Array, starts: Mask) -> tuple[Arr
 
 
 def _advance(x: float, y: float, row: list[float]) -> tuple[float, float]:
+    """One interval: in one step while the tube keeps the phase of its steady state."""
     left, x_steady, x_wash, x_gain, below, above, boils, dries = row[:8]
     y_steady, y_wash, y_gain, y_slope = row[8:]
-    regime = (x_steady > dries) - (x_steady < boils)
-    shortest = left / (2 * _REGIME_STEPS)
-    while left > 0:
-        step, slope = left, below if x < boils else above if x > dries else 0.0
-        if boils == dries:
-            slope = below
-        elif (x > dries) - (x < boils) != regime:
-            rise = below * (min(x - boils, 0) - min(x_steady - boils, 0))
-            rise += above * (max(x - dries, 0) - max(x_steady - dries, 0))
-            slope = rise / (x - x_steady)
-            if shortest > 0 and x_wash + x_gain * slope > 0:
-                step = min(left, max(shortest, 1 / (_REGIME_STEPS * (x_wash + x_gain * slope))))
-        dx, dy = _decay(
-            x - x_steady,
-            y - y_steady,
-            (x_wash + x_gain * slope) * step,
-            x_gain * y_slope * step,
-            y_gain * slope * step,
-            (y_wash + y_gain * y_slope) * step,
-        )
-        x, y, left = x_steady + dx, y_steady + dy, left - step
+    phase = (x_steady > dries) - (x_steady < boils)
+    own_slope = below if phase < 0 or boils == dries else above * phase
+
+    def after(step: float, slope: float) -> tuple[float, float]:
+        rates = x_wash + x_gain * slope, x_gain * y_slope, y_gain * slope, y_wash + y_gain * y_slope
+        dx, dy = _decay(x - x_steady, y - y_steady, *rates, step)
+        return x_steady + dx, y_steady + dy
+
+    def secant(state: float) -> float:
+        """(T - T*) / (x - x*)"""
+        if boils == dries or state == x_steady or (state > dries) - (state < boils) == phase:
+            return own_slope
+        rise = below * (min(state - boils, 0) - min(x_steady - boils, 0))
+        rise += above * (max(state - dries, 0) - max(x_steady - dries, 0))
+        return rise / (state - x_steady)
+
+    if secant(x) == own_slope and secant((whole := after(left, own_slope))[0]) == own_slope:
+        return whole
+    for _ in range(_SUBSTEPS):
+        step, slope = left / _SUBSTEPS, secant(x)
+        end = after(step, slope)
+        if (secant(end[0]) - slope) * abs(end[0] - x_steady) > _OVERSHOOT_K:
+            # It ran into a phase whose temperature pushes back: take the slope of where it ends.
+            steep = max(below, above)
+            for _ in range(24):
+                middle = (slope + steep) / 2
+                too_soft = secant(after(step, middle)[0]) > middle
+                slope, steep = (middle, steep) if too_soft else (slope, middle)
+            end = after(step, steep)
+        x, y = end
     return x, y
 
 
-def _decay(x: float, y: float, a: float, b: float, c: float, d: float) -> tuple[float, float]:
-    """exp([[-a, b], [c, -d]]) (x, y), for entries that are not negative and a d >= b c."""
+def _decay(
+    x: float, y: float, a: float, b: float, c: float, d: float, t: float
+) -> tuple[float, float]:
+    """exp([[-a, b], [c, -d]] t) (x, y), for entries that are not negative and a d >= b c."""
     half = (a - d) / 2
     spread = sqrt(max(half * half + b * c, 0.0))
-    slow, ratio = exp(min(spread - (a + d) / 2, 0.0)), exp(-2 * spread)
+    slow, ratio = exp(min(spread - (a + d) / 2, 0.0) * t), exp(-2 * spread * t)
     even = slow * (1 + ratio) / 2
-    odd = slow * ((1 - ratio) / (2 * spread) if spread > 1e-8 else 1.0)
+    odd = slow * ((1 - ratio) / (2 * spread) if spread * t > 1e-8 else t)
     return even * x + odd * (b * y - half * x), even * y + odd * (c * x + half * y)

@@ -10,17 +10,17 @@ from coilrig.rig.quantities import MEASURED
 from coilrig.views.figures.chart import Axis, Chart, Panel, Trace
 from coilrig.views.figures.style import BLUE, DASHED, ORANGE, VERMILION, Style
 from coilrig.views.figures.thinning import outline
+from coilrig.views.figures.time_series import time_axis
 
 _MODEL = Style(BLUE, width=1.1)
 _MEASURED = Style(ORANGE, width=0.7)
 _TUBE = Style(VERMILION, width=1.0, dashes=DASHED)
 _AXES = {  # key: label and scale
-    "t_annulus_out": ("Annulus outlet (°C)", 1.0),
-    "t_tube_out": ("Tube outlet (°C)", 1.0),
-    "flow_tube": ("Steam flow (g/s)", 1e3),
+    "t_annulus_out": ("Annulus outlet, °C", 1.0),
+    "t_tube_out": ("Tube outlet, °C", 1.0),
+    "flow_tube": ("Steam flow, g/s", 1e3),
     "quality_out": ("Outlet quality", 1.0),
 }
-_CLOCKS = ((3 * 3600.0, "h", 3600.0), (600.0, "min", 60.0), (0.0, "s", 1.0))  # from this span up
 
 
 def table(simulation: Simulation) -> dict[str, Any]:
@@ -42,7 +42,7 @@ def table(simulation: Simulation) -> dict[str, Any]:
 
 def chart(simulation: Simulation) -> Chart:
     time, model = simulation.time, simulation.model
-    unit, seconds = next(clock[1:] for clock in _CLOCKS if time[-1] - time[0] >= clock[0])
+    clock, seconds = time_axis(time)
 
     def trace(values: Array, style: Style, label: str) -> Trace:
         line = outline(time, values)
@@ -59,12 +59,11 @@ def chart(simulation: Simulation) -> Chart:
         panels.append(Panel(Axis(label), traces, height=105.0))
     if "t_annulus_out" in simulation.misfit:
         misfit = trace(model["t_annulus_out"] - simulation.measured["t_annulus_out"], _MODEL, "")
-        panels.insert(1, Panel(Axis("Misfit (K)", including=(0.0,)), [misfit], height=60.0))
+        panels.insert(1, Panel(Axis("Misfit, K", including=(0.0,)), [misfit], height=60.0))
     duties = [
         trace(model["q_annulus_w"], _MODEL, ""),
         trace(model["q_tube_w"], _TUBE, "model, the tube stream's duty"),
     ]
-    panels.append(Panel(Axis("Annulus and tube duty (W)"), duties, height=120.0))
-    label = f"Time {'after the step ' * bool(simulation.response)}({unit})"
+    panels.append(Panel(Axis("Annulus and tube duty, W"), duties, height=120.0))
     caption = f"The single-cell model with {simulation.correlation.describe()}."
-    return Chart("simulation", caption, Axis(label, tight=True), panels, wide=True)
+    return Chart("simulation", caption, clock, panels, wide=True)

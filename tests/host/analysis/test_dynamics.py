@@ -132,6 +132,15 @@ def test_an_evaporator_stays_at_saturation_until_its_outlet_has_dried():
     assert coarse.model["quality_out"] == pytest.approx(sampled, abs=2e-3)
 
 
+@pytest.mark.parametrize("interval", [0.1, 2.0])
+def test_steam_that_dries_for_a_moment_stays_below_the_heating_water(interval):
+    before = NOMINAL["evaporator"] | {"t_tube_in": 61.0, "t_annulus_in": 95.0, "flow_tube": 15e-4}
+    step = {"t_annulus_in": 66.0, "flow_tube": 1e-4, "flow_annulus": 0.01}
+    run = simulate("evaporator", step, before, duration=60, interval=interval)
+    assert run.model["quality_out"][0] < 1
+    assert 66 < run.model["t_tube_out"].max() < 95
+
+
 def test_crossed_outlets_stay_between_the_inlets():
     before = NOMINAL["liquid"] | {"t_tube_in": 21.0, "flow_tube": 0.02, "flow_annulus": 0.03}
     run = simulate("liquid", {"t_tube_in": 90.0}, before, length="60 m")

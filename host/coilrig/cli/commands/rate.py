@@ -2,7 +2,7 @@ from typing import Annotated
 
 from coilrig.cli import rating_options
 from coilrig.cli.options import JsonOption
-from coilrig.cli.rating_options import pairs, valued_option
+from coilrig.cli.log_options import pairs, valued_option
 
 
 def command(

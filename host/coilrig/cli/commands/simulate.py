@@ -6,7 +6,7 @@ import typer
 
 from coilrig.cli import log_options, rating_options
 from coilrig.cli.options import JsonOption
-from coilrig.cli.rating_options import pairs, valued_option
+from coilrig.cli.log_options import pairs, valued_option
 from coilrig.errors import CoilrigError
 
 
