@@ -30,6 +30,7 @@ def test_rate_prints_one_document_and_tells_people_on_standard_error(cli):
     assert "24.30 degC" in done.stderr
 
 
+@pytest.mark.extended
 def test_a_step_writes_its_files_and_spares_one_that_the_user_changed(cli, tmp_path):
     arguments = "simulate", *CHECK_POINT, "--step", "flow_annulus=4 L/min", "--interval", "1 s"
     document = json.loads(cli(*arguments, "--duration", "1 min", "--json").stdout)

@@ -1,8 +1,8 @@
 from typing import Annotated
 
 from coilrig.cli import rating_options
-from coilrig.cli.options import JsonOption
 from coilrig.cli.log_options import pairs, valued_option
+from coilrig.cli.options import JsonOption
 
 
 def command(

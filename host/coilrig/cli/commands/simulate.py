@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from coilrig.cli import log_options, rating_options
-from coilrig.cli.options import JsonOption
 from coilrig.cli.log_options import pairs, valued_option
+from coilrig.cli.options import JsonOption
 from coilrig.errors import CoilrigError
 
 
