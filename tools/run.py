@@ -68,11 +68,16 @@ def lint(_: list[str]) -> None:
     print(f"mpy-cross compiled {len(modules)} device modules")
 
 
+def board(rest: list[str]) -> None:
+    python("-m", "tools.pico")  # builds the image once, before two workers both want it
+    python("-m", "pytest", "-q", "-m", "board", "-n", "2", "--dist", "loadfile", *rest)
+
+
 TASKS: dict[str, Callable[[list[str]], None]] = {
     "demo": lambda rest: python("-m", "coilrig", "demo", *rest, cwd=None),
     "test": lambda rest: python("-m", "pytest", "-q", "-n", "auto", *rest),
     "extended": lambda rest: python("-m", "pytest", "-q", "-n", "2", "-m", "extended", *rest),
-    "board": lambda rest: python("-m", "pytest", "-q", "-m", "board", *rest),
+    "board": board,
     "bench": lambda rest: python("-m", "tools.benchmarks", *rest),
     "lint": lint,
     "setup": lambda _: None,
