@@ -90,9 +90,9 @@ class Client:
         except ValueError:
             return None
 
-    def await_sample(self) -> Sample | None:
+    def await_sample(self, patience_s: float = PATIENCE_S) -> Sample | None:
         """The latest sample, with patience for a device that has only just started."""
-        deadline = time.monotonic() + self.patience_s
+        deadline = time.monotonic() + patience_s
         while (found := self.latest_sample()) is None and time.monotonic() < deadline:
             self.poll(_FIRST_RETRY_S)
         return found

@@ -96,11 +96,9 @@ def _examine_device(client: Client, rig: Rig | None, watch_s: float, checkup: Ch
 
 def _watch(client: Client, watch_s: float) -> list[Sample]:
     """The device's newest sample, and those that follow it within the time."""
-    deadline = time.monotonic() + _FIRST_SCAN_S
-    while (first := client.latest_sample()) is None:
-        if time.monotonic() > deadline:
-            return []
-        client.poll(_POLL_S)
+    first = client.await_sample(_FIRST_SCAN_S)
+    if first is None:
+        return []
     samples = [first]
 
     def keep(sample: Sample) -> None:
