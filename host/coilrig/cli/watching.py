@@ -72,6 +72,8 @@ def showing_demo(recorder: Recorder, web: Web, until_the_end: ExitStack) -> Iter
     session = Session(recorder, _notes_of(recorder), campaign=guided, from_boot=True)
     page = until_the_end.enter_context(LivePage(session, web.host, web.port))
     say(f"Live page: {page.url}", stderr=True)
+    if recorder.rig.correlation is None:
+        session.notes.tell("the demo starts with a poor correlation, so expect an alarm on U")
     # Without a desktop, the browser would be a text one that takes over the terminal.
     desktop = sys.platform in ("win32", "darwin") or {"DISPLAY", "WAYLAND_DISPLAY"} & {*os.environ}
     if desktop and sys.stderr.isatty():

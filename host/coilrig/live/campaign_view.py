@@ -18,7 +18,8 @@ def campaign_summary(guide: Guide) -> dict[str, Any]:
         "target": target and target.number,
         "title": f"point {target.number} of {total}: {_settings(target)}" if target else "",
         "redo": next((x.number for x in guide.conditions() if x.key == redoable), None),
-        "progress": f"{latest} ({tally})" if latest and tally not in latest else tally,
+        "progress": f"{latest}; {len(guide.remaining())} to go" if latest else tally,
+        "settings": [label(name) for name in guide.plan.conditions[0].settings],
     }
 
 

@@ -57,8 +57,10 @@ class Follower:
         return True
 
     def behind(self, now: Position) -> int:
-        """How many of the present boot's samples have yet to be taken in."""
-        reached = self._feed.next_seq if self._feed.boots[-1:] == [now[0]] else 0
+        """How many of that boot's samples up to `now` have yet to be taken in."""
+        if now[0] in self._feed.boots[:-1]:
+            return 0
+        reached = self._feed.next_seq if now[0] in self._feed.boots else 0
         return max(0, now[1] + 1 - reached)
 
     def store(self, decision: dict[str, Any]) -> None:

@@ -94,7 +94,7 @@ class Guide:
         )
 
     def start(self, now: Position) -> None:
-        self._decide("start", now, f"guided campaign started: {self.tally()}")
+        self._decide("start", now, "guided campaign started")
 
     def stop(self, now: Position) -> None:
         self._decide("stop", now, "guiding stopped; analyze will find the steady windows itself")

@@ -118,5 +118,5 @@ def _best(candidates: list[Candidate], remaining: Sequence[Condition]) -> Entry 
     condition, narrowing = remaining[candidates[0].index], candidates[0].narrowing
     text = f"point {condition.number} ({condition}) would narrow the constants most"
     if narrowing and narrowing >= 0.01:
-        text += f": the scatter's part in b by about {100 * narrowing:.0f} %"
+        text += f": the scatter's part in b by about {100 * narrowing:.0f}\xa0%"
     return {"number": condition.number, "text": text}

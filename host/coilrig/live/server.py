@@ -3,7 +3,6 @@
 import errno
 import ipaddress
 import os
-import shutil
 import socket
 import socketserver
 import sys
@@ -150,7 +149,7 @@ class _Handler(BaseHTTPRequestHandler):
         self._begin(code, _TYPES[path.suffix], stat.st_size, headers)
         if not known:
             with path.open("rb") as file:
-                shutil.copyfileobj(file, self.wfile)
+                self.connection.sendfile(file)
 
     def _begin(self, code: HTTPStatus, kind: str, size: int, headers: Mapping[str, str]) -> None:
         self.send_response(code)

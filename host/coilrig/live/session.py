@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections import deque
 from dataclasses import asdict
 from typing import Any, Self
 
@@ -24,6 +25,8 @@ Document = dict[str, Any]
 _TURN_S = 0.2
 _QUIET_S = 5.0  # a device sends its status every two
 _CLOSING_S = 5.0
+_LAG_S = 2.0
+_OLD_S = 60.0  # of the device's time
 _IN_FLIGHT = 3  # samples
 
 
@@ -44,6 +47,7 @@ class Session:
         self._failure = ""
         self._ended = False
         self._newest: tuple[Sample | None, float] = None, time.monotonic()
+        self._places: deque[tuple[float, Position]] = deque()  # of the device, lately
         self._lock = threading.Lock()  # of the follower
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, name="live follower", daemon=True)
@@ -144,8 +148,10 @@ class Session:
     def _run(self) -> None:
         try:
             while not self._closing.is_set():
-                if not self._turn():
-                    self._closing.wait(_TURN_S)
+                advanced = self._turn()
+                with self._lock:
+                    hurry = self._catching_up() and advanced
+                self._closing.wait(0.001 if hurry else _TURN_S)  # even so, let a view have the lock
             deadline = time.monotonic() + _CLOSING_S  # what is left is done on the next start
             while self._turn() and time.monotonic() < deadline:
                 pass
@@ -154,18 +160,16 @@ class Session:
             self.notes.warn(self._failure)
 
     def _turn(self) -> bool:
-        """True if more samples may be waiting."""
+        """False if there were no new samples."""
         recorder, status = self.recorder, self.recorder.status
         if status is None or not (self._follower or recorder.connected or recorder.recorded):
             return False
         with self._lock:
-            self._age()
             follower = self._follower or self._begin()
-            busy = follower.advance(status) and bool(self._catching_up())
+            advanced = follower.advance(status)
             if job := follower.new_analysis():
                 self._analyst.submit(job)
-        time.sleep(0.001)  # a lock is not fair: let a view have it
-        return busy
+        return advanced
 
     def _begin(self) -> Follower:
         file = RunFile(self.recorder.path, writable=True)
@@ -204,16 +208,23 @@ class Session:
             return f"the device is silent; {since}"
         if age > _QUIET_S + 2.5 * status.interval_ms / 1000:
             return since
-        if sample.seq + self._slack() < self._now()[1]:
+        if sample.seq + max(_IN_FLIGHT, _OLD_S * 1000 / status.interval_ms) < self._now()[1]:
             return "the device is still sending older samples"
         return None
 
-    def _slack(self) -> float:
-        return max(_IN_FLIGHT, self.rig.steady.hold / self.rig.device.interval / 2)
-
     def _catching_up(self) -> str | None:
-        behind = self._follower.behind(self._now()) if self._follower else 0
-        return f"catching up on {behind:,} samples" if behind > self._slack() else None
+        """Measured against where the device was a moment ago, as samples take that to be stored."""
+        if self._follower is None:
+            return None
+        moment, places = time.monotonic(), self._places
+        if self._stale() or (places and moment - places[-1][0] > _LAG_S):
+            places.clear()
+        places.append((moment, self._now()))
+        while len(places) > 1 and moment - places[1][0] > _LAG_S:
+            places.popleft()
+        if self._follower.behind(places[0][1]) <= _IN_FLIGHT:
+            return None
+        return f"catching up on {self._follower.behind(self._now()):,} samples"
 
     def _prompt(self, stale: str | None, sample: Sample | None) -> Prompt:
         follower = self._follower

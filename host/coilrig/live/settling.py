@@ -28,7 +28,7 @@ def settling(recent: Recent) -> Prompt:
         return Prompt("steady", f"steady for {held}")
     judged = {name: one for name, one in recent.steadiness.items() if excess(one) > 1}
     hold, watched = recent.rig.steady.hold, recent.time[-1] - recent.time[0]
-    if judged and watched >= hold / 4:  # a few samples say little about a drift
+    if judged and _telling(recent):
         name = max(judged, key=lambda name: excess(judged[name]))
         return Prompt("settling", f"settling: {label(name)} {movement(recent, name)}")
     if watched < hold:
@@ -44,12 +44,19 @@ def excess(judged: Steadiness) -> float:
 def movement(recent: Recent, name: str) -> str:
     """As in "drifting 0.12 K/min", or the scatter where that alone is over its limit."""
     judged, channel = recent.steadiness.get(name), recent.rig.channels.get(name)
-    if judged is None or channel is None or math.isnan(judged.drift):
+    if judged is None or channel is None or math.isnan(judged.drift) or not _telling(recent):
         return ""
-    noisy = judged.scatter > judged.limits.scatter and abs(judged.drift) <= judged.limits.drift
+    if excess(judged) <= 1:
+        return "within limits"
+    noisy = abs(judged.drift) <= judged.limits.drift
     size = judged.scatter if noisy else judged.drift
     number = figures(from_default(name, size, channel.unit, recent.present(), difference=True), 2)
     unit = unit_text(channel.unit, difference=True)
     if noisy:
         return f"scattering {number} {unit}"
     return f"drifting {number} {unit}{' per ' if '/' in unit else '/'}min"
+
+
+def _telling(recent: Recent) -> bool:
+    """A few samples say little about a drift."""
+    return bool(recent.time[-1] - recent.time[0] >= recent.rig.steady.hold / 4)

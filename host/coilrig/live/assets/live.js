@@ -5,18 +5,23 @@ import { byId, fill, make, setText } from "./dom.js";
 const POLL_MS = 700;
 const RETRY_MS = 3000;
 const TREND_MS = 3000;
-const PATIENCE_MS = 5000;
+const PATIENCE_MS = 6000;
 
 let state = null;
 let heardAt = Date.now();
 let span = "4 h";
+let drawing = false;
 let wake = () => {};
 const drawn = { points: null, trend: null, trendAt: 0 };
 
+// Null if the recorder does not answer.
 async function get(path) {
-  const response = await fetch(path, { signal: AbortSignal.timeout(2 * PATIENCE_MS) });
-  if (!response.ok) throw new Error(`${path}: ${response.status}`);
-  return response.json();
+  try {
+    const response = await fetch(path, { signal: AbortSignal.timeout(2 * PATIENCE_MS) });
+    return response.ok ? await response.json() : null;
+  } catch {
+    return null;
+  }
 }
 
 function showStale(reason) {
@@ -40,6 +45,7 @@ function showGuide({ prompt, campaign, cautions }) {
   setText("prompt", prompt.text);
   setText("target", campaign?.title ?? "");
   setText("latest", campaign?.progress ?? "");
+  setText("settings", campaign?.settings.join(", ") ?? "");
   byId("dwell").hidden = !campaign?.target;
   byId("dwell").value = prompt.fraction;
   fill("cautions", cautions, (text) => make("li", "", text));
@@ -97,21 +103,35 @@ function show() {
   showControls(state);
 }
 
+async function showPoints() {
+  const key = `${state.revision} ${chartsReady()}`;
+  const points = drawn.points !== key && await get("points");
+  if (!points) return;
+  drawn.points = key;
+  byId("plan").hidden = !points.plan.length;
+  fill("points", points.plan, pointItem);
+  if (chartsReady()) drawWilson(points.wilson);
+}
+
+async function showTrends() {
+  const key = JSON.stringify([span, state.link.recorded, state.prompt.text, state.ended]);
+  const due = chartsReady() && drawn.trend !== key && Date.now() - drawn.trendAt > TREND_MS;
+  const trend = due && await get(`trend?span=${encodeURIComponent(span)}`);
+  if (!trend) return;
+  await drawTrends(trend, state);
+  Object.assign(drawn, { trend: key, trendAt: Date.now() });
+}
+
+// The numbers do not wait for the charts, which take a slow phone a while.
 async function showCharts() {
-  const { revision, sample, ended } = state;
-  const pointsKey = `${revision} ${chartsReady()}`;
-  if (drawn.points !== pointsKey) {
-    const { plan, wilson } = await get("points");
-    byId("plan").hidden = !plan.length;
-    fill("points", plan, pointItem);
-    if (chartsReady()) drawWilson(wilson);
-    drawn.points = pointsKey;
-  }
-  const trendKey = JSON.stringify([span, sample, state.link.recorded, state.prompt.text, ended]);
-  const due = ended || Date.now() - drawn.trendAt > TREND_MS;
-  if (chartsReady() && due && drawn.trend !== trendKey) {
-    drawTrends(await get(`trend?span=${encodeURIComponent(span)}`), state);
-    Object.assign(drawn, { trend: trendKey, trendAt: Date.now() });
+  if (drawing || document.hidden) return;
+  drawing = true;
+  if (state.ended) drawn.trendAt = 0;
+  try {
+    await showPoints();
+    await showTrends();
+  } finally {
+    drawing = false;
   }
 }
 
@@ -119,27 +139,22 @@ async function showCharts() {
 function checkSilence() {
   const silent = Date.now() - heardAt;
   if (silent < PATIENCE_MS || state?.ended) return;
-  showStale(`no answer from the recorder since ${new Date(heardAt).toLocaleTimeString()}`);
+  showStale(`no word from the recorder since ${new Date(heardAt).toLocaleTimeString("en-GB")}`);
   showGuide({ prompt: { phase: "waiting", text: "waiting for the recorder", fraction: 0 },
     campaign: state?.campaign, cautions: [] });
-  fill("link", [], null);
+  fill("link", ["link unknown"], (text) => make("span", "bad", text));
 }
 
 async function poll() {
   for (;;) {
-    let pause = POLL_MS;
-    try {
-      state = await get("state");
+    const answer = await get("state");
+    if (answer) {
+      state = answer;
       heardAt = Date.now();
       show();
-      if (!document.hidden) await showCharts();
-    } catch (error) {
-      if (error.name !== "TimeoutError" && !/fetch|load|network/i.test(error.message)) {
-        console.error(error);
-      }
-      pause = RETRY_MS;
+      showCharts();
     }
-    if (state?.ended || document.hidden) pause = RETRY_MS;
+    const pause = !answer || state.ended || document.hidden ? RETRY_MS : POLL_MS;
     await new Promise((resolve) => {
       wake = resolve;
       setTimeout(resolve, pause);
