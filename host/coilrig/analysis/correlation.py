@@ -206,6 +206,8 @@ def describe(fit: Fit, points: Points, series: list[Series]) -> dict[str, Any]:
         "points": law.rows + 1,
         "identifiable": not fit.unidentifiable,
         "physical": not fit.non_physical,
+        "standard_errors": {"ln_a": found.standard_error(to_ln_a[fit.free])}
+        | {name: found.standard_error(fit.gradient(name)) for name in "bc" if fit.is_free(name)},
         "uncertainty": uncertainty,
         "band": _band(fit, re),
         "leave_one_series_out": _left_out(fit, points, series),

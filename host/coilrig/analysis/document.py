@@ -42,12 +42,13 @@ def point_entries(
         "flags": points.flags,
         "used": points.usable.tolist(),
         "window": windows or [None] * size,
-        "uncertainty": _rows({key: _uncertainties(points[key], budgets[key]) for key in budgets}),
+        "uncertainty": _rows({key: _uncertainties(key, points, budgets[key]) for key in budgets}),
     }
     return _rows(columns)
 
 
-def _uncertainties(values: Array, budget: dict[str, Array]) -> list[dict[str, Any]]:
+def _uncertainties(key: str, points: Points, budget: dict[str, Array]) -> list[dict[str, Any]]:
+    values = points[key]
     known = np.where(np.isfinite(values), 1.0, np.nan)
     standard = combined(budget) * known if budget else known * np.nan
     parts = _rows({name: _listed(part * known) for name, part in budget.items()})
@@ -55,9 +56,17 @@ def _uncertainties(values: Array, budget: dict[str, Array]) -> list[dict[str, An
         {
             "standard": _listed(standard),
             "expanded": _listed(COVERAGE * standard),
+            "interval": _listed(_interval(key, values, COVERAGE * standard)),
             "budget": parts or [{} for _ in values],
         }
     )
+
+
+def _interval(key: str, values: Array, expanded: Array) -> Array:
+    """A film's errors multiply it, so its interval is symmetric in the logarithm."""
+    steps = np.outer(expanded, [-1.0, 1.0])
+    values = values[:, np.newaxis]
+    return values * np.exp(steps / values) if key.startswith(("alpha_", "nu_")) else values + steps
 
 
 def _listed(values: Array) -> list[Any]:

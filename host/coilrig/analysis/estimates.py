@@ -1,7 +1,7 @@
 """The uncertainty of fitted constants: what the residuals show, and the bias that they hide."""
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import hypot, sqrt
 from typing import Any
 
@@ -15,6 +15,8 @@ from coilrig.analysis.uncertainty import COVERAGE, Propagation
 from coilrig.physics.arrays import Array, as_array
 
 FIT = "fit"  # the budget's name for the scatter of the points about the fit
+_SPARE_POINTS = 6  # beyond one for each constant and each bias, to tell scatter from bias
+_SHARES = np.geomspace(0.01, 1.0, 200)
 
 Residuals = Callable[[Array, Points], Array]
 
@@ -28,6 +30,7 @@ class Estimate:
     jacobian: Array
     inverse: Array  # of the Jacobian: from a change in the residuals to one in the constants
     biases: dict[str, Array]
+    random_share: float = 1.0  # of `deviation`; the rest is the mark of the biases
 
     @property
     def freedom(self) -> int:
@@ -49,7 +52,7 @@ class Estimate:
 
     def budget(self, gradient: ArrayLike) -> dict[str, float]:
         parts = {name: abs(float(bias @ as_array(gradient))) for name, bias in self.biases.items()}
-        return {FIT: self.standard_error(gradient), **parts}
+        return {FIT: self.random_share * self.standard_error(gradient), **parts}
 
     def half_width(self, gradient: ArrayLike) -> float:
         """Of the 95 % interval: Student's t on the standard error, and k = 2 on the biases."""
@@ -97,12 +100,31 @@ def estimate(
     # A direction that the data cannot see must come out very uncertain, not be dropped.
     inverse = right.T / np.maximum(sizes, 1e-12 * max(sizes[0], 1e-12)) @ left.T
     changes = errors.changes(lambda nudged: residuals(values, nudged), rows)
-    biases = {
-        name: -inverse @ np.nan_to_num(change)
-        for name, change in changes.items()
-        if name not in without
-    }
-    return Estimate(values, residuals(values, points), jacobian, inverse, biases)
+    changes = {name: np.nan_to_num(x) for name, x in changes.items() if name not in without}
+    biases = {name: -inverse @ change for name, change in changes.items()}
+    marks = [change + jacobian @ biases[name] for name, change in changes.items()]
+    found = Estimate(values, residuals(values, points), jacobian, inverse, biases)
+    return replace(found, random_share=_random_share(found, marks))
+
+
+def _random_share(found: Estimate, marks: list[Array]) -> float:
+    """How much of the residuals is random, given the mark that each bias leaves in them.
+
+    A bias that bends the data would otherwise count twice. The residuals are taken as normal,
+    with covariance s^2 I + sum(mark mark'), and s is the likeliest value.
+    """
+    spare = found.freedom - len(marks)
+    if not marks or spare < _SPARE_POINTS or not found.deviation > 0:
+        return 1.0
+    scaled = np.column_stack(marks) / found.deviation
+    if not np.isfinite(scaled).all():
+        return 1.0
+    directions, sizes, _ = np.linalg.svd(scaled, full_matrices=False)
+    along = np.where(sizes > 1e-6, found.residuals @ directions / found.deviation, 0.0) ** 2
+    variances = _SHARES[:, np.newaxis] ** 2 + sizes**2
+    cost = (along / variances + np.log(variances)).sum(axis=1)
+    cost += (found.freedom - along.sum()) / _SHARES**2 + 2 * spare * np.log(_SHARES)
+    return float(_SHARES[cost.argmin()])
 
 
 def linear_fit(columns: list[Array], target: Array) -> Array:

@@ -78,7 +78,8 @@ def _standard_draw(random: np.random.Generator, distribution: str) -> float:
 
 def _refit(fit: Fit, points: Points, random: np.random.Generator) -> Array:
     found = fit.estimate
-    deviation = found.deviation * sqrt(found.freedom / random.chisquare(found.freedom))
+    deviation = found.deviation * found.random_share
+    deviation *= sqrt(found.freedom / random.chisquare(found.freedom))
     noise = deviation * random.standard_normal(len(found.residuals))
     rows = fit.law.rows[points.usable[fit.law.rows]]
     if len(rows) <= fit.free.sum():

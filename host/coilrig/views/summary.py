@@ -43,7 +43,7 @@ def print_summary(result: Entry, console: Console) -> None:
     line(
         f"{len(points)} point{'s' * (len(points) != 1)} ({_BASES[result['selection']['basis']]}), "
         f"{sum(point['used'] for point in points)} fit for use. U and alpha in W/(m2 K); "
-        "± and intervals at 95 %."
+        "± at k = 2, intervals at 95 %."
     )
     console.print(_points(points, result["uncertainty"]["key"]))
     if plots := [plot for plot in result["wilson"] if plot["slope"] is not None]:

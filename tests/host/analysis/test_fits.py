@@ -51,7 +51,7 @@ def test_nelder_mead_and_its_standard_error_match_a_regression(scattered):
     )
     assert fit["b"] == pytest.approx(line.slope, abs=1e-6)
     assert fit["a"] == pytest.approx(np.exp(line.intercept), rel=1e-5)
-    assert fit["uncertainty"]["b"]["budget"]["fit"] == pytest.approx(line.stderr, rel=1e-4)
+    assert fit["standard_errors"]["b"] == pytest.approx(line.stderr, rel=1e-4)
 
 
 def test_the_prandtl_exponent_is_fitted_where_temperatures_vary():

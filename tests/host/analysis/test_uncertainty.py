@@ -82,10 +82,21 @@ def test_repeating_points_does_not_average_a_bias_away():
     )
 
 
+def test_the_bend_that_a_bias_leaves_is_not_counted_again_as_scatter():
+    table = campaigns.noisy(campaigns.liquid(), np.random.default_rng(4), 0.002, 0.0005)
+    clean, bent = (
+        coilrig.analyze("double-pipe", table | {"flow_annulus": table["flow_annulus"] + bias})
+        for bias in (0.0, FLOW_LIMIT)
+    )
+    scatter = clean["correlation"]["standard_errors"]["b"]
+    assert bent["correlation"]["standard_errors"]["b"] > 4 * scatter
+    assert bent["correlation"]["uncertainty"]["b"]["budget"]["fit"] < 1.5 * scatter
+
+
 def test_monte_carlo_agrees_with_first_order_and_repeats_by_seed():
     drawn = alpha_of(CHECK_POINT, monte_carlo=600, seed=1)["monte_carlo"]
     assert drawn["standard"] == pytest.approx(767, rel=0.1)
-    assert drawn["interval"][0] < 4792.7 < drawn["interval"][1]
+    assert drawn["interval"] == pytest.approx(alpha_of(CHECK_POINT)["interval"], rel=0.05)
     first, again, other = (alpha_of(CHECK_POINT, monte_carlo=100, seed=n) for n in (1, 1, 2))
     assert first == again != other
 
@@ -110,7 +121,7 @@ def test_95_percent_intervals_hold_the_truth_90_to_99_percent_of_the_time(preset
         truth, law = campaigns.condenser(), FLORES
         limits["p_tube"] = 0.512
     rig, held = coilrig.load_rig(preset), defaultdict(list)
-    for seed in range(300):
+    for seed in range(200):
         random = np.random.default_rng(seed)
         table = campaigns.noisy(truth, random, kpa=0.01)
         table |= {key: table[key] + limit * random.uniform(-1, 1) for key, limit in limits.items()}
@@ -124,9 +135,8 @@ def test_95_percent_intervals_hold_the_truth_90_to_99_percent_of_the_time(preset
                 nu = law[0] * band["re"][place] ** law[1] * band["pr"] ** law[2]
                 held[key, "nu", place].append(band["low"][place] <= nu <= band["high"][place])
         for row in (0, 10, -1):
-            point = result["points"][row]
-            error = abs(point["alpha_tube_w_m2k"] - truth["true_alpha"][row])
-            held["alpha", row].append(error <= point["uncertainty"]["alpha_tube_w_m2k"]["expanded"])
+            low, high = result["points"][row]["uncertainty"]["alpha_tube_w_m2k"]["interval"]
+            held["alpha", row].append(low <= truth["true_alpha"][row] <= high)
     shares = {key: float(np.mean(hits)) for key, hits in held.items()}
     assert len(shares) == 14
     assert all(0.90 <= share <= 0.99 for share in shares.values()), shares

@@ -1,39 +1,39 @@
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from coilrig.cli import log_options
+from coilrig.cli.log_options import valued_option
 from coilrig.cli.options import RIG_HELP, JsonOption
 
 
-def _option(flag: str, metavar: str, text: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=text, show_default=False)
-
-
 def command(
+    context: typer.Context,
     files: Annotated[
         list[Path], typer.Argument(metavar="FILE...", help="Run files, logs or tables of points.")
     ],
     rig: Annotated[
-        str | None, _option("--rig", "RIG", f"{RIG_HELP} A run file holds its own.")
+        str | None, valued_option("--rig", "RIG", f"{RIG_HELP} A run file holds its own.")
     ] = None,
     method: Annotated[
-        str | None, _option("--method", "consistent|published", "Instead of the rig file's.")
+        str | None, valued_option("--method", "consistent|published", "Instead of the rig file's.")
     ] = None,
     out: Annotated[
-        Path | None, _option("--out", "DIR", "The folder for the results; FILE-results by default.")
+        Path | None,
+        valued_option("--out", "DIR", "The folder for the results; FILE-results by default."),
     ] = None,
     as_json: JsonOption = False,
     no_report: Annotated[
         bool, typer.Option("--no-report", help="Write only result.json and the CSV tables.")
     ] = False,
     exclude: Annotated[
-        list[str] | None, _option("--exclude", "POINTS", "Leave points out of the fits: 3,7-9.")
+        list[str] | None,
+        valued_option("--exclude", "POINTS", "Leave points out of the fits: 3,7-9."),
     ] = None,
     window: Annotated[
         list[str] | None,
-        _option(
+        valued_option(
             "--window",
             "START..END",
             'A window set by hand: "10 min..20 min", or "14:05..14:15,flow_annulus=5 L/min". '
@@ -42,7 +42,7 @@ def command(
     ] = None,
     per_window: Annotated[
         list[str] | None,
-        _option(
+        valued_option(
             "--per-window",
             "QUANTITY=LIST",
             'A value or label for each window, as in "flow_annulus=4,4.5,5 L/min". Repeatable.',
@@ -52,19 +52,25 @@ def command(
         bool, typer.Option("--detect", help="Find windows anew, though a campaign marked its own.")
     ] = False,
     hold: Annotated[
-        str | None, _option("--hold", "TIME", 'How long a point must be steady, as in "3 min".')
+        str | None,
+        valued_option("--hold", "TIME", 'How long a point must be steady, as in "3 min".'),
     ] = None,
     exponent: Annotated[
         list[str] | None,
-        _option("--exponent", "b|c=VALUE", "Hold the exponent of Re (b) or Pr (c). Repeatable."),
+        valued_option(
+            "--exponent", "b|c=VALUE", "Hold the exponent of Re (b) or Pr (c). Repeatable."
+        ),
     ] = None,
     wilson_exponent: Annotated[
-        str | None, _option("--wilson-exponent", "N|fit", "The exponent of the Wilson plots.")
+        str | None, valued_option("--wilson-exponent", "N|fit", "The exponent of the Wilson plots.")
     ] = None,
     monte_carlo: Annotated[
-        int, _option("--monte-carlo", "DRAWS", "Check the uncertainties by simulation; try 2000.")
+        int,
+        valued_option("--monte-carlo", "DRAWS", "Check the uncertainties by simulation; try 2000."),
     ] = 0,
-    seed: Annotated[int, _option("--seed", "N", "The seed of those draws; 0 by default.")] = 0,
+    seed: Annotated[
+        int, valued_option("--seed", "N", "The seed of those draws; 0 by default.")
+    ] = 0,
     column: log_options.ColumnOption = None,
     constant: log_options.ConstantOption = None,
     unit: log_options.UnitOption = None,
@@ -82,6 +88,11 @@ def command(
     Example:
       coilrig analyze examples/evaporator-2020-measured.csv --rig helical-evaporator
     """
+    if not no_report:  # before the slow imports, so that it starts up beside them
+        from coilrig.views.figures.second_process import drawing_ahead
+
+        context.with_resource(drawing_ahead())
+
     from coilrig.analysis.selection import parse_exponents, parse_seconds
     from coilrig.cli import output
     from coilrig.job import analyze
