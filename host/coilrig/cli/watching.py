@@ -40,12 +40,12 @@ def watching(recorder: Recorder, *, web: Web | None, campaign: bool) -> Iterator
     from coilrig.live.session import Session
     from coilrig.live.terminal import terminal_view
 
-    session, url = Session(recorder, notes, campaign=campaign), ""
     with ExitStack() as stack:
         if on_terminal and sys.stderr.isatty():  # the view has the window until the end
             stack.callback(_print_warnings, notes)
         else:
             notes.echo = _print
+        session, url = Session(recorder, notes, campaign=campaign), ""
         if web:
             page = stack.enter_context(LivePage(session, web.host, web.port))
             say(f"Live page: {(url := page.url)}")

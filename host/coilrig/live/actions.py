@@ -33,7 +33,7 @@ class Action(BaseModel):
 def decide(follower: Follower, action: Action, now: Position) -> str:
     guide = follower.guide
     if guide is None:
-        raise CoilrigError("the rig file has no [campaign] section to follow")
+        raise CoilrigError("the rig file has no [campaign] that can be followed")
     if follower.ledger.guided == (action.name == "start"):
         state = "already running" if follower.ledger.guided else "not running; start it first"
         raise CoilrigError(f"the guided campaign is {state}")

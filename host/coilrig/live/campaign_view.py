@@ -36,7 +36,9 @@ def campaign_points(guide: Guide, flags: Mapping[int, list[str]]) -> list[dict[s
     return [
         {
             "number": each.number,
-            "settings": str(each) if each in guide.plan.conditions else "outside the plan",
+            "settings": str(each)
+            if each.number <= len(guide.plan.conditions)
+            else "outside the plan",
             "state": state(each),
             "flags": flags.get(each.number, []) if each.key in ledger.taken else [],
             "note": ledger.notes_on(each.key),

@@ -41,7 +41,13 @@ class Session:
         self, recorder: Recorder, notes: Notes, *, campaign: bool = False, from_boot: bool = False
     ) -> None:
         self.recorder, self.rig, self.notes = recorder, recorder.rig, notes
-        self._plan = Plan(self.rig) if campaign or self.rig.campaign else None
+        self._plan: Plan | None = None
+        try:
+            self._plan = Plan(self.rig) if campaign or self.rig.campaign else None
+        except CoilrigError as error:
+            if campaign:
+                raise
+            notes.warn(f"no guided campaign is offered: {error}")
         self._start_guide, self._from_boot = campaign, from_boot
         self._follower: Follower | None = None
         self._failure = ""

@@ -52,7 +52,12 @@ def _show(session: Session, console: Console, url: str, closing: threading.Event
     with (
         ThreadPoolExecutor(1) as actor,  # a device may take seconds to answer
         keyboard() as read_keys,
-        Live(console=console, screen=not console.legacy_windows, auto_refresh=False) as live,
+        Live(
+            console=console,
+            screen=not console.legacy_windows,
+            auto_refresh=False,
+            redirect_stderr=False,
+        ) as live,
     ):
         dialogue = Dialogue(lambda action: actor.submit(act, action), session.recorder.stop)
         while not closing.is_set():

@@ -9,6 +9,7 @@ from coilrig.live import follower
 from coilrig.live.actions import Action
 from coilrig.live.notes import Lookout, Notes
 from coilrig.live.session import Session
+from coilrig.rig.loader import parse_rig
 from coilrig_core import flags, status
 from tests.host.live.bench import BY_HAND, small_rig, wait_for
 
@@ -113,3 +114,14 @@ def test_a_loose_contact_is_one_note_and_alarms_come_and_go(bench):
         "alarm: tube outlet is past its limit",
         "alarm cleared: tube outlet is past its limit",
     ]
+
+
+def test_a_plan_that_cannot_be_followed_stops_only_a_guided_recording(bench):
+    text = bench.rig.text.replace('"5.7 kPa"', '"-80 kPa gauge"')
+    text = text.replace('unit = "kPa gauge"', 'unit = "kPa"').replace(
+        "s.p_ambient]", "s.p_annulus]"
+    )
+    bench.recorder.rig = parse_rig(text)
+    with pytest.raises(CoilrigError, match="no p_ambient"):
+        Session(bench.recorder, Notes(), campaign=True)
+    assert "no p_ambient" in Session(bench.recorder, Notes()).notes.latest()[0].text
