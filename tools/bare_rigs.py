@@ -1,19 +1,22 @@
-"""The shipped firmware with no instruments behind it, so that one PC can run dozens, or run fast.
+"""The shipped firmware with no instruments or cable, so that one PC can run dozens, or run fast.
 
 Every channel is hand-read and never entered. The samples have their usual size and no numbers.
+Each rig has its own connection, key and spool.
 """
 
 import json
-import socket
+import subprocess
+import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from coilrig.device.config import mqtt_config
+from coilrig.device.flash_files import write_folder
 from coilrig.device.secrets import link_secrets
 from coilrig.device.tree import device_tree
-from coilrig.emulator.firmware import Firmware
+from coilrig.emulator.firmware import HEAP_SIZE, interpreter
 from coilrig.rig.model import Rig
 from coilrig.rig.network import Broker
 
@@ -26,21 +29,26 @@ def hand_read(sources: Sequence[dict[str, Any]]) -> dict[str, Any]:
 
 @contextmanager
 def bare_rigs(
-    rig: Rig, ids: Sequence[str], broker: Broker, folder: Path, rate: float, **settings: object
+    rig: Rig, ids: Sequence[str], broker: Broker, rate: float, **settings: object
 ) -> Iterator[None]:
     """`settings` add to config.json."""
     tree = device_tree(rig)
     config = json.loads(tree["config.json"])
-    source = hand_read(config["sources"])
-    with ExitStack() as stack:
-        # Their cables are plugged in and never read.
-        cables = stack.enter_context(socket.create_server(("127.0.0.1", 0), backlog=len(ids)))
-        desktop = {"console": cables.getsockname()[1], "uarts": {}, "rate": rate}
-        config |= {"sources": [source], "desktop": desktop, "mqtt": mqtt_config(broker), **settings}
-        for rig_id in ids:
-            tree["config.json"] = json.dumps(config | {"rig": rig_id}).encode()
-            tree["secrets.json"] = json.dumps(link_secrets(rig_id, broker)).encode()
-            firmware = Firmware(folder / rig_id, tree)
-            stack.callback(firmware.power_off)
-            firmware.power_on()
-        yield
+    config |= {
+        "sources": [hand_read(config["sources"])],
+        "mqtt": mqtt_config(broker),
+        "rate": rate,
+        "rigs": {rig_id: link_secrets(rig_id, broker) for rig_id in ids},
+        **settings,
+    }
+    tree |= {f"{rig_id}.bundle.bin": tree["bundle.bin"] for rig_id in ids}
+    tree["config.json"] = json.dumps(config).encode()
+    tree["main.py"] = Path(__file__).with_name("bare_rigs_main.py").read_bytes()
+    heap = f"{480 + 150 * (len(ids) - 1)}K"
+    command = [word.replace(HEAP_SIZE, heap) for word in interpreter()[1]]
+    with tempfile.TemporaryDirectory() as folder:
+        write_folder(tree, Path(folder))
+        with subprocess.Popen(
+            [*command, "main.py"], cwd=folder, stdin=subprocess.PIPE, start_new_session=True
+        ):
+            yield

@@ -9,7 +9,6 @@ if TYPE_CHECKING:
     from coilrig_fw.links.base import Link
     from coilrig_fw.spool import Spool
 
-RESEND_MS = 1000
 _REMEMBERED_RANGES = 16
 
 
@@ -80,10 +79,11 @@ class Outbox:
     def resend(self, link: "Link", now: int) -> None:
         """Send what is overdue, oldest first, for as long as the link has room."""
         self._load()
+        patience = link.resend_ms
         for queue in (self._loaded, self._fresh):
             for pending in queue:
                 # A stamp from the future is one so old that the ticks have wrapped.
-                if pending.sent is None or not 0 <= ticks.diff(now, pending.sent) < RESEND_MS:
+                if pending.sent is None or not 0 <= ticks.diff(now, pending.sent) < patience:
                     if not link.send(sample.to_frame(pending.record)):
                         return
                     pending.sent = now

@@ -60,7 +60,7 @@ def test_subscription_lost_on_a_live_connection(outside_broker, rig, tmp_path, l
 def test_packet_ids_wrap_on_one_connection(outside_broker, rig, tmp_path):
     address = outside_broker.address
     with (
-        bare_rigs(rig, ["fast"], address, tmp_path, rate=1500, spool_segments=100_000),
+        bare_rigs(rig, ["fast"], address, rate=1500, spool_segments=100_000),
         whole_recording(address.source("fast"), rig, tmp_path / "run.db") as recording,
     ):
         recording.reach(70_000, patience_s=270)

@@ -34,7 +34,7 @@ def test_unfit_rigs_do_not_stop_the_others(broker, rig, spawn, tmp_path):
     (rigs / "broken.toml").write_text("id = ")
     (runs / "blocked.db").write_text("my notes")
     ids = ["good", "also-good", "keyless", "blocked", "miswired", "unlisted"]
-    with bare_rigs(rig, ids, address, tmp_path, rate=10), bystander(address, "nothing") as other:
+    with bare_rigs(rig, ids, address, rate=10), bystander(address, "nothing") as other:
         for rig_id in ids:
             with connected(address.source(rig_id)):
                 pass
@@ -76,12 +76,12 @@ def test_a_fleet_outlives_its_broker_and_takes_latecomers(outside_broker, rig, t
     def recorded(rig_id):
         return fleet.members[rig_id].recorded if rig_id in fleet.members else 0
 
-    with bare_rigs(rig, ["early"], address, tmp_path, rate=20):
+    with bare_rigs(rig, ["early"], address, rate=20):
         thread.start()
         try:
             until(lambda: recorded("early"))
             outside_broker.kill()
-            with bare_rigs(rig, ["con"], address, tmp_path, rate=20):
+            with bare_rigs(rig, ["con"], address, rate=20):
                 until(lambda: not fleet.members["early"].recorder.connected)
                 before = recorded("early")
                 outside_broker.start()

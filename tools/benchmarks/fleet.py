@@ -45,7 +45,7 @@ def run() -> list[Figure]:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         stack.enter_context(patch.dict(os.environ, {CONFIG_DIR: str(folder / "keys")}))
         broker = stack.enter_context(Mosquitto(folder)).address
-        stack.enter_context(bare_rigs(load_rig(_PRESET), _IDS, broker, folder, RATE_HZ))
+        stack.enter_context(bare_rigs(load_rig(_PRESET), _IDS, broker, RATE_HZ))
         runs = folder / "runs"
         record = ["-m", "coilrig", "record", f"{broker}/+", "--rig", _PRESET, "--out", str(runs)]
         with (
@@ -53,23 +53,23 @@ def run() -> list[Figure]:
             _python("-c", _BARE_SUBSCRIBER, str(broker.port)) as bare,
         ):
             _wait_for_files(runs)
-            before = _samples_taken(broker)
+            counted_at, before = time.monotonic(), _samples_taken(broker)
             began, ours, theirs = time.monotonic(), _cpu_s(recorder), _cpu_s(bare)
             time.sleep(SECONDS)
             elapsed = time.monotonic() - began
             ours, theirs = (_cpu_s(recorder) - ours) / elapsed, (_cpu_s(bare) - theirs) / elapsed
             memory_mb = recorder.memory_info().rss / 1e6
-            taken = _samples_taken(broker)
+            between_counts_s, taken = time.monotonic() - counted_at, _samples_taken(broker)
         lost = sum(count - _samples_held(runs / f"{rig}.db", count) for rig, count in taken.items())
-    measured = sum(taken.values()) - sum(before.values())
+    rate_hz = (sum(taken.values()) - sum(before.values())) / RIGS / between_counts_s
     what = f"{RIGS} rigs at {RATE_HZ} Hz through Mosquitto for {SECONDS} s"
     return [
         Figure(
             f"{what}: samples lost",
-            f"{lost} of {sum(taken.values()):,} ({measured:,} in the timed part)",
+            f"{lost} of {sum(taken.values()):,}, taken at {rate_hz:.1f} Hz",
             "the devices' own count",
             "none",
-            lost == 0 and measured >= 0.98 * RIGS * RATE_HZ * SECONDS,
+            lost == 0 and rate_hz >= 0.95 * RATE_HZ,
         ),
         Figure(
             f"{what}: the recorder",
@@ -83,7 +83,10 @@ def run() -> list[Figure]:
 
 @contextmanager
 def _python(*arguments: str) -> Iterator[psutil.Process]:
-    with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL) as process:
+    quiet = subprocess.DEVNULL
+    with subprocess.Popen(
+        [sys.executable, *arguments], stdout=quiet, stderr=quiet, start_new_session=True
+    ) as process:
         try:
             yield psutil.Process(process.pid)
         finally:

@@ -7,6 +7,7 @@ class Link:
     name = ""
     trusted = False  # True where being connected proves the right to command: a cable
     rejected = 0  # incoming messages dropped as too long or otherwise unusable
+    resend_ms = 1000  # how long a sample may go unacknowledged before it is sent again
     problem = ""  # why the link is down, for the status frame
 
     def poll(self, now: int) -> None:

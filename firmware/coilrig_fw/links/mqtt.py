@@ -37,6 +37,7 @@ class MqttLink(Link):
 
     name = "mqtt"
     trusted = False
+    resend_ms = 2500  # a late acknowledgement means a busy recorder, which repeats would swamp
 
     def __init__(
         self, app: "App", port: "Port", settings: "dict[str, Any]", secrets: "dict[str, Any]"

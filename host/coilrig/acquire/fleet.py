@@ -15,15 +15,40 @@ from coilrig.device.secrets import rig_key
 from coilrig.errors import CoilrigError
 from coilrig.rig.model import RIG_ID, Rig
 from coilrig.rig.network import Broker
-from coilrig_core import topics
+from coilrig_core import frames, topics
 
 MAX_STRANGERS = 100  # rigs that cannot be recorded and are still named; anyone can invent more
 _STATUS = topics.topic(EVERY_RIG, topics.STATUS)
 _RIG_IN_TOPIC = re.compile(topics.topic(f"({RIG_ID.pattern})", topics.STATUS))
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 _POLL_S = 0.2
+_GATHER_S = 0.4
+_BACKLOG_LINES = 10
 _REOPEN_S = 1.0
 _RETRY_S = 5.0
+
+
+class _Unhurried(MqttTransport):
+    """Lets a trickle of samples gather, since waking and committing cost more than they do.
+
+    Answers and backlogs, which someone is waiting for, pass at full speed.
+    """
+
+    _hurry_until = 0.0
+
+    def read(self, timeout: float) -> list[bytes]:
+        if time.monotonic() > self._hurry_until:
+            time.sleep(_GATHER_S)
+            timeout = 0
+        lines = super().read(timeout)
+        if len(lines) >= _BACKLOG_LINES:
+            self._hurry_until = time.monotonic() + _GATHER_S
+        return lines
+
+    def write(self, line: bytes) -> None:
+        if frames.kind_of(line) == frames.COMMAND:
+            self._hurry_until = time.monotonic() + _GATHER_S
+        super().write(line)
 
 
 @dataclass
@@ -116,7 +141,7 @@ class Fleet:
         return self._folder / f"{rig_id}{'.run' * bool(_WINDOWS_DEVICE.fullmatch(rig_id))}.db"
 
     def _start(self, rig_id: str, member: Member, rig: Rig) -> None:
-        recorder = Recorder(MqttTransport(self._broker, rig_id), rig, member.path)
+        recorder = Recorder(_Unhurried(self._broker, rig_id), rig, member.path)
         recorder.on_note = lambda note: self.on_note(f"{rig_id}: {note}")
 
         def started(_: object) -> None:
