@@ -173,6 +173,7 @@ class _Sheet:
                 self._text(note.text, x, y, "left", _NOTE_SIZE)
             elif x - width / 2 > taken + 2.5:
                 y = frame.bottom + frame.panel.height + 5
+                x = min(x, self.layout.width - width / 2 - 1)
                 self._text(note.text, x, y, "center", _NOTE_SIZE)
                 taken = x + width / 2
 
@@ -196,9 +197,9 @@ class _Sheet:
     def _x_axis(self, label: str) -> None:
         layout, bottom = self.layout, self.layout.frames[-1].bottom
         for x, text in zip(self._x(layout.x.ticks), layout.x.labels, strict=True):
-            self._text(text, min(x, layout.width - width_of(text) / 2), bottom - 7, "center")
+            self._text(text, min(x, layout.width - width_of(text) / 2), bottom - 8.5, "center")
         middle = min((layout.left + layout.right) / 2, layout.width - width_of(label) / 2 - 2)
-        self._text(label, middle, bottom - 8.5 - LINE, "center")
+        self._text(label, middle, bottom - 9.5 - LINE, "center")
 
     def _sample(self, x: float, y: float, style: Style) -> None:
         if style.width:

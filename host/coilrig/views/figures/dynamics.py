@@ -44,4 +44,6 @@ def charts(analysis: Analysis) -> Iterator[Chart]:
         f"Model less measurement has a root mean square of {' and '.join(misses)}. The steady "
         "levels were fitted to this same run, so it is the transients that test the model."
     )
+    if len(run.time) < len(columns["time"]):
+        caption += f" The model and the difference use {len(run.time):,} evenly chosen samples."
     yield Chart("dynamics", caption, axis, panels, wide=True)

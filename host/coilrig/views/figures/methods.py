@@ -8,6 +8,7 @@ import numpy as np
 
 from coilrig.physics.arrays import Array, as_array
 from coilrig.views.figures.chart import Axis, Chart, Panel, Trace
+from coilrig.views.figures.films import solved_side
 from coilrig.views.figures.labels import FILM_UNIT
 from coilrig.views.figures.laws import Law, laws_of
 from coilrig.views.figures.point_sets import Entry, PointSets, Rows, rows_of, series_label
@@ -24,6 +25,7 @@ class Estimates:
 
     label: str
     side: str
+    assumed: bool  # the balance takes this side's film from a correlation, and solves for the other
     values: Array
 
 
@@ -44,7 +46,7 @@ def estimates(points: PointSets) -> list[Estimates]:
         values = as_array([[mean, mean - half, mean + half], _wilson(plot, side), by_joint])
         if np.isfinite(values[1:, 0]).any():
             label = series_label(plot, points.several_solutions) or "no series"
-            found.append(Estimates(label, side, values))
+            found.append(Estimates(label, side, side != solved_side(points.result), values))
     return found
 
 
@@ -77,9 +79,10 @@ def charts(found: list[Estimates]) -> Iterator[Chart]:
 def _chart(found: list[Estimates], side: str) -> Chart:
     shown = found[:_MOST_SERIES]
     values, places = np.array([entry.values for entry in shown]), np.arange(len(shown))
+    names = ("assumed", *METHODS[1:]) if shown[0].assumed else METHODS
     traces = [
         Trace(alpha, places + 0.2 * (index - 1), SERIES[index], name, x_interval=(low, high))
-        for index, name in enumerate(METHODS)
+        for index, name in enumerate(names)
         for alpha, low, high in [values[:, index].T]
         if np.isfinite(alpha).any()
     ]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 BLACK, GREY, SHADE = "#000000", "#666666", "#e6e6e6"
 BLUE, ORANGE, GREEN, VERMILION = "#0072b2", "#e69f00", "#009e73", "#d55e00"
-PURPLE, SKY, YELLOW = "#cc79a7", "#56b4e9", "#f0e442"
+PURPLE, SKY, SILVER = "#cc79a7", "#56b4e9", "#999999"
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ SERIES = (
     Style(SKY, "v", size=4.7),
     Style(PURPLE, "P", size=5.0),
     Style(BLACK, "<", size=4.7),
-    Style(YELLOW, "X", size=5.0),
+    Style(SILVER, "X", size=5.0),
 )
 REFERENCES = (
     Style(VERMILION, width=1.0, dashes=(5.0, 2.0)),

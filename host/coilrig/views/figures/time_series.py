@@ -59,9 +59,11 @@ def charts(analysis: Analysis) -> Iterator[Chart]:
             panels.append(Panel(Axis(title), traces, spans=spans, gaps=gaps, height=height))
     if not panels:
         return
+    every = next((step for step in (1, 5, 10, 50, 100) if len(spans) <= 32 * step), 500)
     numbers = [
         Note(str(i), float(np.clip(span, time[0], time[-1]).mean()))
         for i, span in enumerate(spans, 1)
+        if i % every == 0
     ]
     panels[0] = replace(panels[0], notes=sorted(numbers, key=lambda note: note.x))
     caption = (

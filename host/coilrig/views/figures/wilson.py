@@ -70,8 +70,8 @@ def _two_sided(points: PointSets, plot: Entry) -> Chart:
     ]
     caption = (
         "The two-sided Wilson plot, with m the mass flow in the tube. With the fitted annulus "
-        "term taken away, all points should fall on one line, whose intercept is the resistance "
-        "of the wall and any fouling."
+        "term taken away, all points should fall on one line. If n is right for both films, the "
+        "intercept is the resistance of the wall and any fouling."
     )
     return Chart(
         "wilson-two-sided",

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from coilrig.views.figures.films import solved_side
 from coilrig.views.figures.labels import counted, extent, fixed, number, percent
 from coilrig.views.figures.laws import Law, laws_of
 from coilrig.views.figures.point_sets import Entry
@@ -59,7 +60,10 @@ def _answer(law: Law, result: Entry) -> Answer:
             ("Basis", _basis(law, result)),
         ]
     title = f"In the {law.side}{f', for {law.solution}' if law.solution else ''}, "
-    title += "by the joint fit" if law.kind == "joint" else "by energy balance"
+    if law.kind == "joint":
+        title += "by the joint fit"
+    else:
+        title += "by energy balance" if law.side == solved_side(result) else "from Rohsenow's α"
     a = number(fit["a"]) if fit["a"] else f"exp({number(fit['ln_a'])})"
     return Answer(title, law.sound, a, _exponent(fit["b"]), _exponent(fit["c"]), facts)
 
@@ -105,5 +109,5 @@ def _basis(law: Law, result: Entry) -> str:
         "liquid": "properties at the mean temperature",
     }[result["service"]]
     if published and result["service"] == "evaporator":
-        state = "liquid at the mean temperature; α is Rohsenow's, not measured"
+        state = "liquid at the mean temperature"
     return f"Re and Nu on the tube's bore, with {state}"

@@ -53,7 +53,7 @@ def wilson_tables(result: Entry) -> Iterator[Table]:
         yield Table(caption + cut_short(len(plots)), columns, [row(p) for p in plots[:MOST_ROWS]])
     if both := result["two_sided"]:
         terms = (
-            ("r0_k_w", "Wall and fouling"),
+            ("r0_k_w", "Intercept"),
             ("r_tube", "Tube film at 1 kg/s"),
             ("r_annulus", "Annulus film at 1 kg/s"),
         )
@@ -76,6 +76,8 @@ def method_tables(found: list[Estimates]) -> Iterator[Table]:
         columns = [_SERIES, Column("Film", words=True), *(Column(n, FILM_UNIT) for n in names)]
         columns += [Column(name, "from the balance") for name in names[1:]]
         caption = "The mean film coefficient of each series by each method."
+        if assumed := [entry.side for entry in found if entry.assumed]:
+            caption += f" In the {assumed[0]}, the energy balance's value is assumed, not measured."
         yield Table(caption + cut_short(len(found)), columns, [row(e) for e in found[:MOST_ROWS]])
 
 

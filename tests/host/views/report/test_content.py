@@ -133,6 +133,14 @@ def test_the_joint_fit_sees_through_a_wrong_annulus_correlation():
     assert (values[:, 0, 0] > 1.08 * truth).all()
 
 
+def test_an_assumed_film_is_not_called_a_result_of_the_balance():
+    assert list(traces("annulus-held", "methods-annulus")) == [
+        "assumed",
+        "Wilson plot",
+        "joint fit",
+    ]
+
+
 def test_a_liquid_collapses_onto_its_law_once_pr_is_divided_out():
     shown = traces("liquid-log", "correlation")
     chart = charts("liquid-log")["correlation"]
