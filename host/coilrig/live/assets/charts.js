@@ -7,6 +7,9 @@ const SYMBOLS = ["circle", "square", "triangle-up", "diamond", "triangle-down", 
 const DASHES = ["solid", "dash", "dot", "dashdot", "solid", "longdash"];
 const CONFIG = { staticPlot: true, responsive: true };
 const LEGEND_MOST = 12;
+const FRESH_EVERY = 100; // drawings; starting afresh drops whatever a chart has gathered
+
+let drawings = 0;
 
 export const chartsReady = () => "Plotly" in window;
 
@@ -28,6 +31,7 @@ function layout(xTitle, yTitle) {
     paper_bgcolor: "rgba(0,0,0,0)",
     plot_bgcolor: "rgba(0,0,0,0)",
     margin: { l: 58, r: 10, t: 26, b: 38 },
+    separators: ".", // and none between thousands
     showlegend: true,
     legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom" },
     xaxis: axis(xTitle),
@@ -50,6 +54,7 @@ export async function drawTrends(trend, state) {
   const hours = trend.time.at(-1) - trend.time[0] > 5 * 3600;
   const x = trend.time.map((seconds) => (seconds === null ? null : seconds / (hours ? 3600 : 60)));
   const holder = byId("trend-charts");
+  const afresh = ++drawings % FRESH_EVERY === 0;
   for (const [index, [unit, entries]] of groups(state).entries()) {
     if (!holder.children[index]) holder.append(make("div", entries.length > 3 ? "crowded" : ""));
     const traces = entries.map((entry, at) => ({
@@ -65,6 +70,7 @@ export async function drawTrends(trend, state) {
       Object.assign(look.yaxis, { showticklabels: false, showgrid: false });
       look.annotations = [{ text: "no values", showarrow: false, xref: "paper", yref: "paper" }];
     }
+    if (afresh) Plotly.purge(holder.children[index]);
     Plotly.react(holder.children[index], traces, look, CONFIG);
     await new Promise((resolve) => setTimeout(resolve));
   }
