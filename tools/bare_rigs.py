@@ -31,7 +31,7 @@ def hand_read(sources: Sequence[dict[str, Any]]) -> dict[str, Any]:
 def bare_rigs(
     rig: Rig, ids: Sequence[str], broker: Broker, rate: float, **settings: object
 ) -> Iterator[None]:
-    """`settings` add to config.json."""
+    """`settings` add to config.json. With `most_waiting`, a rig keeps to its recorder's pace."""
     tree = device_tree(rig)
     config = json.loads(tree["config.json"])
     config |= {

@@ -22,13 +22,14 @@ class Paced(Schedule):
     def __init__(self, interval_ms: int) -> None:
         super().__init__(interval_ms)
         self._credit_ms = 0.0
+        self.held = False
 
     def advance(self, now: int) -> None:
         self._credit_ms += ticks.diff(now, self._ticks)
         self._ticks = now
 
     def wait_ms(self) -> int:
-        return max(0, int(0.999 - self._credit_ms))
+        return max(self.held, int(0.999 - self._credit_ms))
 
     def take(self) -> None:
         self._credit_ms -= 1000 / CONFIG["rate"]
@@ -55,6 +56,7 @@ owner.register(sys.stdin, select.POLLIN)
 while not owner.poll(0):
     for app, schedule in apps:
         for _ in range(10):
+            schedule.held = app.outbox.waiting >= CONFIG.get("most_waiting", 1 << 29)
             rest_ms = app.step()
             if schedule.wait_ms():
                 break

@@ -57,13 +57,14 @@ def test_subscription_lost_on_a_live_connection(outside_broker, rig, tmp_path, l
 
 
 @pytest.mark.extended
+@pytest.mark.timeout(900)
 def test_packet_ids_wrap_on_one_connection(outside_broker, rig, tmp_path):
     address = outside_broker.address
     with (
-        bare_rigs(rig, ["fast"], address, rate=1500, spool_segments=100_000),
+        bare_rigs(rig, ["fast"], address, rate=10_000, most_waiting=29),
         whole_recording(address.source("fast"), rig, tmp_path / "run.db") as recording,
     ):
-        recording.reach(70_000, patience_s=270)
+        recording.reach(70_000, patience_s=800)
     log = outside_broker.log.read_text()
     assert log.count(" as coilrig-fast ") == 1
     assert log.count(" as coilrigpc") == 1

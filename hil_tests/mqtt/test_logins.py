@@ -90,6 +90,22 @@ def test_both_ends_refuse_and_say_why(secured, authority, rig, fault, on_host, o
         assert "coilrig-helical-condenser (" not in broker.log.read_text()
 
 
+def test_the_documented_access_list_is_enough(new_mosquitto, rig, tmp_path):
+    lines = []
+    for user, down, up in (("rig", "read", "write"), ("ana", "write", "read")):
+        lines += [f"user {user}", f"topic {down} coilrig/+/commands"]
+        lines += [f"topic {up} coilrig/+/{leaf}" for leaf in ("frames", "status", "values")]
+    (tmp_path / "acl").write_text("\n".join(lines) + "\n")
+    settings = f"acl_file {tmp_path / 'acl'}", "message_size_limit 4096"
+    with new_mosquitto(*settings, users={"rig": "a", "ana": "b"}) as broker:
+        source = f"mqtt://ana:b@127.0.0.1:{broker.address.port}/{rig.id}"
+        with (
+            NetworkedDevice(rig, replace(broker.address, user="rig", password="a"), tcp=0),
+            whole_recording(source, rig, tmp_path / "run.db"),
+        ):
+            pass
+
+
 def test_the_wrong_scheme_is_named(secured, authority, new_mosquitto):
     certificate = authority.issue_cert("localhost")
     with secured(certificate) as broker, pytest.raises(LinkDown, match="mqtt:// or mqtts://"):

@@ -8,6 +8,7 @@ import pytest
 
 from coilrig.acquire import fleet as fleet_module
 from coilrig.acquire.fleet import Fleet
+from coilrig.acquire.journal import Journal
 from coilrig.acquire.mqtt import open_mqtt
 from coilrig.acquire.recorder import Recorder
 from coilrig.acquire.runfile import RunFile
@@ -110,8 +111,10 @@ def test_an_empty_broker_is_an_error(outside_broker, cli):
 def test_two_devices_with_one_id_stop_the_recording(outside_broker, rig, tmp_path):
     address, path = outside_broker.address, tmp_path / "run.db"
     with NetworkedDevice(rig, address, rate=20, tcp=0) as first:
-        with whole_recording(first.source, rig, path):
-            pass
+        with whole_recording(first.source, rig, path) as recording:
+            real = recording.recorder.status.model_copy(update={"board": "Pico W", "boot": 1})
+        with RunFile(path, writable=True) as file, pytest.raises(CoilrigError, match="would mix"):
+            Journal(file, rig, first.source).meet(real)
         with NetworkedDevice(rig, address, rate=20, tcp=0):
             recorder = Recorder(open_mqtt(first.source), rig, path)
             with pytest.raises(CoilrigError, match="two devices answer as helical-condenser"):

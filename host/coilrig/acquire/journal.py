@@ -64,6 +64,11 @@ class Journal:
                 f"{self._file.path} is a run of {earlier[-1].status['rig']}, and this device is "
                 f"{status.rig}; record it to another file with --out"
             )
+        if earlier and (earlier[-1].status["board"] == "emulator") != (status.board == "emulator"):
+            raise CoilrigError(
+                f"{self._file.path} would mix emulated and real samples of {status.rig}; "
+                "record to another file with --out"
+            )
         if any(each.boot == status.boot for each in earlier[:-1]):  # a boot never comes back
             raise CoilrigError(
                 f"two devices answer as {status.rig}, and {self._file.path} may hold samples of "
