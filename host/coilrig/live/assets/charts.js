@@ -7,9 +7,6 @@ const SYMBOLS = ["circle", "square", "triangle-up", "diamond", "triangle-down", 
 const DASHES = ["solid", "dash", "dot", "dashdot", "solid", "longdash"];
 const CONFIG = { staticPlot: true, responsive: true };
 const LEGEND_MOST = 12;
-const FRESH_EVERY = 100; // drawings; starting afresh drops whatever a chart has gathered
-
-let drawings = 0;
 
 export const chartsReady = () => "Plotly" in window;
 
@@ -54,7 +51,6 @@ export async function drawTrends(trend, state) {
   const hours = trend.time.at(-1) - trend.time[0] > 5 * 3600;
   const x = trend.time.map((seconds) => (seconds === null ? null : seconds / (hours ? 3600 : 60)));
   const holder = byId("trend-charts");
-  const afresh = ++drawings % FRESH_EVERY === 0;
   for (const [index, [unit, entries]] of groups(state).entries()) {
     if (!holder.children[index]) holder.append(make("div", entries.length > 3 ? "crowded" : ""));
     const traces = entries.map((entry, at) => ({
@@ -70,7 +66,6 @@ export async function drawTrends(trend, state) {
       Object.assign(look.yaxis, { showticklabels: false, showgrid: false });
       look.annotations = [{ text: "no values", showarrow: false, xref: "paper", yref: "paper" }];
     }
-    if (afresh) Plotly.purge(holder.children[index]);
     Plotly.react(holder.children[index], traces, look, CONFIG);
     await new Promise((resolve) => setTimeout(resolve));
   }
