@@ -53,15 +53,15 @@ def run() -> list[Figure]:
             _python("-c", _BARE_SUBSCRIBER, str(broker.port)) as bare,
         ):
             _wait_for_files(runs)
-            counted_at, before = time.monotonic(), _samples_taken(broker)
+            before, first_counted = _samples_taken(broker)
             began, ours, theirs = time.monotonic(), _cpu_s(recorder), _cpu_s(bare)
             time.sleep(SECONDS)
             elapsed = time.monotonic() - began
             ours, theirs = (_cpu_s(recorder) - ours) / elapsed, (_cpu_s(bare) - theirs) / elapsed
             memory_mb = recorder.memory_info().rss / 1e6
-            between_counts_s, taken = time.monotonic() - counted_at, _samples_taken(broker)
+            taken, last_counted = _samples_taken(broker)
         lost = sum(count - _samples_held(runs / f"{rig}.db", count) for rig, count in taken.items())
-    rate_hz = (sum(taken.values()) - sum(before.values())) / RIGS / between_counts_s
+    rate_hz = (sum(taken.values()) - sum(before.values())) / RIGS / (last_counted - first_counted)
     what = f"{RIGS} rigs at {RATE_HZ} Hz through Mosquitto for {SECONDS} s"
     return [
         Figure(
@@ -107,12 +107,14 @@ def _wait_for_files(runs: Path) -> None:
     time.sleep(_SETTLING_S)
 
 
-def _samples_taken(broker: Broker) -> dict[str, int]:
-    taken = {}
+def _samples_taken(broker: Broker) -> tuple[dict[str, int], float]:
+    """Each device's own count, and the mean time at which they gave it."""
+    taken, times = {}, []
     for rig_id in _IDS:
         with Client(MqttTransport(broker, rig_id)) as client:
             taken[rig_id] = client.fetch_status().next_seq
-    return taken
+            times.append(time.monotonic())
+    return taken, sum(times) / RIGS
 
 
 def _samples_held(path: Path, count: int) -> int:
