@@ -21,7 +21,8 @@ PUSHED = Coefficients(1.7, 0.69, 1.5, fit="energy-balance")
 
 
 def flash(cli, pico, rig_file):
-    return json.loads(cli("flash", pico.url, "--rig", rig_file, "--json", timeout=1800).stdout)
+    done = cli("flash", pico.url, "--rig", rig_file, "--wait", 1500, "--json", timeout=3000)
+    return json.loads(done.stdout)
 
 
 def cut_off(pico, rig_file, files):

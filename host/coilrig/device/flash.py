@@ -37,7 +37,13 @@ class Flashed:
 
 
 def flash(
-    port: str, rig: Rig, secrets: Mapping[str, Any] | None, report: Report, *, source: bool = False
+    port: str,
+    rig: Rig,
+    secrets: Mapping[str, Any] | None,
+    report: Report,
+    *,
+    source: bool = False,
+    wait_s: float = 120.0,
 ) -> Flashed:
     """Samples that the board still holds stay there, and so does a pushed correlation."""
     tree = device_tree(rig, secrets)  # a rig that cannot work must not stop a board that does
@@ -65,7 +71,7 @@ def flash(
             )
         copied = copy_tree(repl, binary or tree, report)
     report("Waiting for the first sample", None)
-    port, status, sample = confirm(port, serial_number, rig.id, Bundle(tree[_BUNDLE]).id)
+    port, status, sample = confirm(port, serial_number, rig.id, Bundle(tree[_BUNDLE]).id, wait_s)
     return Flashed(port, runtime, binary is not None, copied, status, sample, warnings)
 
 

@@ -13,8 +13,6 @@ from coilrig.errors import CoilrigError
 from coilrig_core import frames
 from coilrig_core.sample import Sample
 
-PATIENCE_S = 240.0  # a first scan of twenty channels at 200 power-line cycles takes 160 s
-_SILENCE_S = 60.0
 _CRASHED = b"coilrig crashed"
 
 
@@ -39,23 +37,24 @@ class _Listening(SerialTransport):
 
 
 def confirm(
-    port: str, serial_number: str | None, rig_id: str, bundle_id: int
+    port: str, serial_number: str | None, rig_id: str, bundle_id: int, wait_s: float
 ) -> tuple[str, DeviceStatus, Sample]:
     """Nothing is acknowledged here, so the board keeps its samples for a recorder."""
-    deadline = time.monotonic() + PATIENCE_S
+    deadline = time.monotonic() + wait_s
     text: deque[bytes] = deque(maxlen=3)
     while time.monotonic() < deadline:
         time.sleep(0.5)
         port = flash_ports.after_reset(port, serial_number)
-        with suppress(LinkDown), Client(_Listening(port, text), patience_s=_SILENCE_S) as client:
+        with suppress(LinkDown), Client(_Listening(port, text), patience_s=wait_s / 4) as client:
             if heard := _listen(client, deadline):
                 _check(heard[0], rig_id, bundle_id)
                 client.command(f"clock {int(time.time())}")
                 return port, *heard
     said = f" Its last words: {_shown(b' '.join(text))}." if text else ""
     raise CoilrigError(
-        f"the files are in place, but no sample came from {port} in {PATIENCE_S:.0f} s.{said} "
-        "Unplug the board, plug it in again and run coilrig doctor"
+        f"the files are in place, but no sample came from {port} in {wait_s:.0f} s.{said} "
+        "A slow scan may need a longer --wait; otherwise plug the board in again and run "
+        "coilrig doctor"
     )
 
 
@@ -64,7 +63,7 @@ def _listen(client: Client, deadline: float) -> tuple[DeviceStatus, Sample] | No
     samples: list[Sample] = []
     client.on_sample = samples.append
     opened = time.monotonic()
-    while time.monotonic() < min(deadline, max(opened, client.last_heard) + _SILENCE_S):
+    while time.monotonic() < min(deadline, max(opened, client.last_heard) + client.patience_s):
         client.poll(0.5)
         if client.status is None:
             continue

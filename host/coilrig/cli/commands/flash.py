@@ -24,6 +24,9 @@ def command(
     source: Annotated[
         bool, typer.Option("--no-compile", help="Copy source files, to edit on the board.")
     ] = False,
+    wait: Annotated[
+        int, typer.Option(metavar="SECONDS", min=5, help="How long to wait for the first sample.")
+    ] = 120,
     new_key: Annotated[
         bool,
         typer.Option(
@@ -74,7 +77,7 @@ def command(
         document: dict[str, Any] = {"folder": str(to_dir), "files": sorted(tree)}
     else:
         with progress() as report:
-            flashed = flash(str(port), loaded, secrets, report, source=source)
+            flashed = flash(str(port), loaded, secrets, report, source=source, wait_s=wait)
         document = _describe(flashed)
         origin = loaded.mqtt.address.source(loaded.id) if loaded.mqtt else flashed.port
         _tell(flashed, f"coilrig record {origin} --rig {rig} --out run.db", stderr=as_json)
