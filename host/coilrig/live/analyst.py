@@ -18,6 +18,8 @@ class Analyst:
         self._closed = False
         self._changed = threading.Condition()
         self._thread = threading.Thread(target=self._run, name="live analysis", daemon=True)
+
+    def start(self) -> None:
         self._thread.start()
 
     def submit(self, job: Job) -> None:

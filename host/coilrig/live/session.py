@@ -50,6 +50,7 @@ class Session:
             notes.warn(f"no guided campaign is offered: {error}")
         self._start_guide, self._from_boot = campaign, from_boot
         self._follower: Follower | None = None
+        self._analyst = Analyst(notes.warn)
         self._failure = ""
         self._ended = False
         self._newest: tuple[Sample | None, float] = None, time.monotonic()
@@ -59,7 +60,7 @@ class Session:
         self._thread = threading.Thread(target=self._run, name="live follower", daemon=True)
 
     def __enter__(self) -> Self:
-        self._analyst = Analyst(self.notes.warn)
+        self._analyst.start()
         self._thread.start()
         return self
 

@@ -125,3 +125,10 @@ def test_a_plan_that_cannot_be_followed_stops_only_a_guided_recording(bench):
     with pytest.raises(CoilrigError, match="no p_ambient"):
         Session(bench.recorder, Notes(), campaign=True)
     assert "no p_ambient" in Session(bench.recorder, Notes()).notes.latest()[0].text
+
+
+def test_a_page_that_asks_before_the_recording_begins_is_answered(bench):
+    session = Session(bench.recorder, Notes())
+    assert session.state()["stale"] == "no sample has come yet"
+    assert session.points() == {"wilson": {}, "plan": []}
+    assert session.trend("all")["time"] == []
