@@ -63,6 +63,7 @@ class BoardPort(Port):
         now = ticks.now()
         if milliseconds >= _RESTING_MS and not 0 < ticks.diff(self._collect_at, now) <= _COLLECT_MS:
             self._collect_at = ticks.add(now, _COLLECT_MS)
+            gc.threshold(-1)  # main.py sets one for the boot
             gc.collect()
         else:
             time.sleep_ms(milliseconds)
