@@ -82,8 +82,9 @@ def test_commands_over_a_serial_port_with_the_recorder_killed(cli, spawn, tmp_pa
     assert "in use" in cli("status", source, ok=False).stderr
     result = json.loads(cli("analyze", run, "--out", "out", "--no-report", "--json").stdout)
     assert recorder.poll() is None  # so the analysis read a run that was being recorded
-    recorder.send_signal(signal.SIGINT)
+    recorder.send_signal(signal.SIGHUP)  # as when its terminal is closed
     assert recorder.wait(60) == 0
+    assert not (tmp_path / "run.db-wal").exists()
 
     rows = exported(cli, tmp_path)
     assert [int(row["seq"]) for row in rows] == list(range(len(rows)))
@@ -98,6 +99,7 @@ def test_commands_over_a_serial_port_with_the_recorder_killed(cli, spawn, tmp_pa
     assert "first guess" in cli("status", source).stdout
 
 
+@pytest.mark.extended
 def test_a_full_disk_stops_the_recorder_and_costs_nothing(cli, spawn, tmp_path):
     resource = pytest.importorskip("resource", reason="limits a file's size, which needs Unix")
     source = spawn("emulate", *RIG, "--tcp", 0, "--rate", 100).stdout.readline().strip()

@@ -1,10 +1,12 @@
 """The run file: one SQLite database in WAL mode. docs/protocol.md describes its tables."""
 
 import json
+import os
 import sqlite3
+import tempfile
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -14,6 +16,7 @@ from coilrig_core.sample import Sample
 
 FORMAT = 1
 _APPLICATION_ID = 0x434F494C  # "COIL"
+_TIDY_S = 10.0
 _SQLITE_MAGIC = b"SQLite format 3\0"
 
 _SCHEMA = f"""
@@ -75,6 +78,7 @@ class RunFile:
             self._db = self._connect(writable)
             try:
                 self._prepare(writable)
+                self._opened, self._tidied = self.path.stat(), 0.0
             except BaseException:
                 self._db.close()
                 raise
@@ -100,12 +104,17 @@ class RunFile:
     def add_samples(self, samples: Iterable[Sample]) -> list[Sample]:
         """Returns those that the file did not hold yet."""
         now, insert = time.time(), "INSERT OR IGNORE INTO samples VALUES (?, ?, ?, ?)"
-        with self._explained(), self._db:
-            return [
-                each
-                for each in samples
-                if self._db.execute(insert, (each.boot, each.seq, now, each.record)).rowcount
-            ]
+        with self._explained():
+            self._check_in_place()
+            with self._db:
+                added = [
+                    each
+                    for each in samples
+                    if self._db.execute(insert, (each.boot, each.seq, now, each.record)).rowcount
+                ]
+            if time.monotonic() - self._tidied > _TIDY_S:
+                self._tidy()
+        return added
 
     def add_event(self, kind: str, detail: dict[str, Any]) -> None:
         row = (time.time(), kind, json.dumps(detail, allow_nan=False))
@@ -147,6 +156,27 @@ class RunFile:
             yield
         finally:
             self._db.rollback()
+
+    def _tidy(self) -> None:
+        """Fold the WAL in, so that after a kill the file by itself lacks only the last moments."""
+        self._db.execute("PRAGMA wal_checkpoint(PASSIVE)")
+        self._tidied = time.monotonic()
+
+    def _check_in_place(self) -> None:
+        """SQLite would go on writing to a deleted file, and the device forget the samples."""
+        with suppress(FileNotFoundError):
+            if os.path.samestat(self.path.stat(), self._opened):
+                return
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        handle, rescued = tempfile.mkstemp(".db", f"{self.path.stem}-rescued-", self.path.parent)
+        os.close(handle)
+        with closing(sqlite3.connect(rescued)) as copy:
+            self._db.backup(copy)
+        self._tidy()
+        raise CoilrigError(
+            f"{self.path} was moved or deleted during the recording. All that was recorded is in "
+            f"{rescued}, and the device keeps the rest: continue with --out and that name"
+        )
 
     def _connect(self, writable: bool) -> sqlite3.Connection:
         def connect(query: str) -> sqlite3.Connection:

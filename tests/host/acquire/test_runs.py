@@ -179,3 +179,22 @@ def test_damaged_rows_say_so(run, damage):
         database.execute(damage)
     with pytest.raises(CoilrigError, match="damaged"):
         read_run(run.path)
+
+
+@pytest.mark.parametrize("moved_to", ["elsewhere.db", None])
+def test_a_file_that_vanishes_in_mid_run_is_rescued_before_more_is_acknowledged(
+    run, tmp_path, moved_to
+):
+    run.add_samples([made(50, 0)])
+    run.add_samples([made(50, 1)])
+    if moved_to:
+        run.path.rename(tmp_path / moved_to)
+    else:
+        for path in tmp_path.iterdir():
+            path.unlink()
+    with pytest.raises(CoilrigError, match="moved or deleted"):
+        run.add_samples([made(50, 2)])
+    (rescued,) = tmp_path.glob("*-rescued-*.db")
+    assert len(read_run(rescued)) == 2
+    if moved_to:
+        assert len(read_run(tmp_path / moved_to)) == 2
