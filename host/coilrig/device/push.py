@@ -7,7 +7,7 @@ from coilrig.acquire.client import Client
 from coilrig.acquire.status import DeviceStatus
 from coilrig.device.bundles import Coefficients, build_bundle, with_coefficients
 from coilrig.errors import CoilrigError
-from coilrig.rig.identity import exchanger_hash
+from coilrig.rig.identity import calibration_hash, exchanger_hash
 from coilrig.rig.model import Rig
 from coilrig_core.bundle import MAX_SIZE, Bundle, BundleError
 
@@ -43,11 +43,15 @@ def push(
         raise CoilrigError("the device has no usable bundle to change; add --rig RIG to send one")
     exchanger = exchanger_hash(rig) if rig else status.about and status.about.exchanger
     if fitted_on is not None and exchanger_hash(fitted_on) != exchanger and not force:
+        cure = (
+            "Analyze again with this rig file"
+            if rig
+            else "Add --rig with the rig file of the analysis to update the device as well"
+        )
         raise CoilrigError(
             f"these coefficients were fitted for {fitted_on.id}, with another service, geometry "
             f"or annulus correlation than {'the rig file' if rig else 'the device'} has. "
-            "Add --rig with the rig file of the analysis to update the device as well, "
-            "or --force to send them anyway"
+            f"{cure}, or add --force to send them anyway"
         )
     if rig is not None:
         if coefficients is None and status.about and status.about.exchanger == exchanger:
@@ -58,6 +62,17 @@ def push(
     else:
         raise CoilrigError("nothing to push; give RESULT.json, --rig RIG or --rollback")
     return send_bundle(client, data, progress)
+
+
+def calibration_doubt(status: DeviceStatus, fitted_on: Rig) -> str | None:
+    """A fit is sound by itself, but a device that calibrates otherwise will not agree with it."""
+    if not status.about or status.about.calibration == calibration_hash(fitted_on):
+        return None
+    return (
+        "the device's calibration is not the one this fit was made with, so its measured U may "
+        "stay off the prediction and raise an alarm. If the rig file is the newer, push again "
+        "with --rig RIG"
+    )
 
 
 def _pushed_coefficients(status: DeviceStatus) -> Coefficients | None:

@@ -13,7 +13,7 @@ from coilrig.acquire.runfile import RunFile
 from coilrig.acquire.sources import open_source
 from coilrig.acquire.transport import Transport
 from coilrig.device.bundles import Coefficients
-from coilrig.device.push import push
+from coilrig.device.push import calibration_doubt, push
 from coilrig.emulator.device import EmulatedDevice
 from coilrig.errors import CoilrigError
 from coilrig.rig.identity import calibration_hash
@@ -159,3 +159,9 @@ def test_a_malformed_frame_is_counted_and_nothing_more(kind, body):
     client.on_sample = pytest.fail
     client.poll(0)
     assert (client.rejected, client.status) == (1, None)
+
+
+def test_a_fit_made_with_another_calibration_is_sent_with_a_warning(client):
+    status = push(client, FIT, fitted_on=parse_rig(RECALIBRATED))
+    assert "--rig" in calibration_doubt(status, parse_rig(RECALIBRATED))
+    assert calibration_doubt(status, RIG) is None

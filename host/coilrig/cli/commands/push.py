@@ -44,7 +44,7 @@ def command(
     from coilrig.acquire.client import Client
     from coilrig.acquire.sources import open_source, require_controller
     from coilrig.cli.output import print_json, progress, say, warn
-    from coilrig.device.push import push, roll_back
+    from coilrig.device.push import calibration_doubt, push, roll_back
     from coilrig.device.results import read_fit
     from coilrig.errors import CoilrigError
     from coilrig.rig.loader import load_rig
@@ -72,6 +72,8 @@ def command(
             after = push(
                 client, coefficients, fitted_on=fitted_on, rig=loaded, force=force, progress=report
             )
+    if fitted_on and (doubt := calibration_doubt(after, fitted_on)):
+        warn(doubt)
     say(f"Before: {before.correlation or 'no correlation'}", stderr=as_json)
     say(f"Now:    {after.correlation or 'no correlation'}", stderr=as_json)
     say(f"{after.rig} reports bundle {after.bundle}.", stderr=as_json)
