@@ -56,8 +56,8 @@ def _spelled(codes: NDArray[Any], spell: Callable[[int], str]) -> list[str]:
 
 def check_replaceable(path: Path, table: Mapping[str, Any]) -> None:
     """Only an earlier export of this run may be replaced: its columns, and one of its boots."""
-    if not path.exists() or not path.stat().st_size:
-        return
+    if path.suffix.lower() not in (".csv", ".xlsx") or not path.exists() or not path.stat().st_size:
+        return  # the writer refuses any other kind of file
     rows = [[str(cell) for cell in row] for row in _first_rows(path)]
     same_columns = rows[:1] == [list(table)]
     if len(rows) == 1 and rows[0][:4] == list(table)[:4]:

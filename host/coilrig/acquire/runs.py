@@ -159,7 +159,8 @@ def _gap_notices(
         cause = (
             f"the device's spool overflowed and dropped {dropped:,}"
             if dropped
-            else "the device may still hold them: record again to fetch them"
+            else "another run file may have taken them, or the device may still hold them, in "
+            "which case recording again fetches them"
         )
         gaps = f"{missing:,} samples are missing between others" if missing else "it has no gaps"
         notices.append(Notice("samples-missing", f"{path.name}: {gaps}; {cause}."))

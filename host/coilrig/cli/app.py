@@ -43,7 +43,8 @@ def build_app() -> typer.Typer:
     )
     app.callback()(_root)
     for module in pkgutil.iter_modules(commands.__path__):
-        app.command(module.name)(import_module(f"{commands.__name__}.{module.name}").command)
+        found = import_module(f"{commands.__name__}.{module.name}")
+        app.command(module.name, context_settings=getattr(found, "SETTINGS", None))(found.command)
     return app
 
 

@@ -10,6 +10,7 @@ from coilrig.acquire.sources import is_direct, is_mqtt, open_source
 from coilrig.acquire.status import DeviceStatus
 from coilrig.acquire.transport import LinkDown
 from coilrig.device import doctor_ports
+from coilrig.device.alarm_advice import alarm_texts
 from coilrig.device.doctor_channels import Interpretation, by_bundle, by_rig, channel_states
 from coilrig.device.doctor_findings import Checkup, Finding
 from coilrig.device.doctor_physics import physics_findings
@@ -89,9 +90,9 @@ def _examine_device(client: Client, rig: Rig | None, watch_s: float, checkup: Ch
     findings += _intermittent(samples)
     if meaning:
         findings += physics_findings(meaning.service, meaning.values, meaning.gauges)
-    if alarms := flags.names(latest.alarms, flags.ALARM_NAMES):
-        advice = "u-low points to air in the steam or to fouling; the limits are under [alarms]"
-        findings.append(Finding("alarm", "warning", f"alarms: {', '.join(alarms)}", advice))
+    alarms = flags.names(latest.alarms, flags.ALARM_NAMES)
+    for alarm, advice in zip(alarms, alarm_texts(rig, latest.alarms), strict=True):
+        findings.append(Finding("alarm", "warning", f"alarm {alarm}", advice))
 
 
 def _watch(client: Client, watch_s: float) -> list[Sample]:

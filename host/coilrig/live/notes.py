@@ -7,9 +7,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+from coilrig.device.alarm_advice import alarm_texts
 from coilrig.rig.model import Rig
 from coilrig.rig.quantities import MEASURED
-from coilrig_core import flags, status
+from coilrig_core import status
 from coilrig_core.sample import Sample
 
 Level = Literal["info", "warning"]
@@ -77,16 +78,3 @@ class Lookout:
             self._notes.warn(f"alarm: {alarm}")
         for alarm in alarm_texts(self._rig, before & ~sample.alarms):
             self._notes.tell(f"alarm cleared: {alarm}")
-
-
-def alarm_texts(rig: Rig, bits: int) -> list[str]:
-    texts = {
-        "u-low": "U is below its prediction; look for air in the tube or fouling",
-        "u-high": "U is above its prediction; check the sensors, or push a better correlation",
-    }
-    for name, quantity in MEASURED.items():
-        limit = rig.alarms.limits.get(name)
-        ends = {"low": limit.low, "high": limit.high} if limit else {}
-        stated = ", ".join(f"{end} {amount}" for end, amount in ends.items() if amount)
-        texts[f"limit:{name}"] = f"{quantity.label} is past its limit" + f" ({stated})" * bool(ends)
-    return [texts.get(name, name) for name in flags.names(bits, flags.ALARM_NAMES)]

@@ -4,11 +4,13 @@ import typer
 
 from coilrig.cli.options import SourceArgument
 
+SETTINGS = {"ignore_unknown_options": True}  # so that a value may be negative
+
 
 def command(
     source: SourceArgument,
     quantity: Annotated[str, typer.Argument(help="A channel whose source is `manual`.")],
-    value: Annotated[float, typer.Argument(help="The reading, in the channel's own unit.")],
+    value: Annotated[str, typer.Argument(help="The reading, in the channel's own unit.")],
 ) -> None:
     """Give the device a value that is read by hand, such as a rotameter's.
 
@@ -19,10 +21,17 @@ def command(
     from coilrig.acquire.client import Client
     from coilrig.acquire.sources import open_source, require_controller
     from coilrig.cli.output import say
+    from coilrig.errors import CoilrigError
     from coilrig.rig import quantities
 
     quantities.quantity(quantity)
     require_controller(source)
+    try:
+        number = float(value.replace(",", "."))
+    except ValueError:
+        raise CoilrigError(
+            f"{value!r} is not a number; give the reading without its unit"
+        ) from None
     with Client(open_source(source)) as client:
-        client.command(f"set {quantity} {value!r}")
-    say(f"{quantity} is now {value:g}.")
+        client.command(f"set {quantity} {number!r}")
+    say(f"{quantity} is now {number:g}, in the unit of its channel in the rig file.")
