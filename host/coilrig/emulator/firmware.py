@@ -18,7 +18,7 @@ _RESTART_PAUSE_S = 0.2
 def interpreter() -> tuple[str, list[str]]:
     """The runtime's name and its command. COILRIG_RUNTIME=cpython passes MicroPython over."""
     if find_spec("micropython_unix") and os.environ.get("COILRIG_RUNTIME") != "cpython":
-        launch = "import micropython_unix; micropython_unix.main()"
+        launch = "import micropython_unix; raise SystemExit(micropython_unix.main())"
         return "micropython", [sys.executable, "-c", launch, "-X", f"heapsize={HEAP_SIZE}"]
     return "cpython", [sys.executable, "-B", "-S"]
 
