@@ -9,6 +9,9 @@ from importlib.util import find_spec
 import pytest
 from hypothesis import HealthCheck, settings
 
+# Tests run side by side on small arrays, where BLAS's own threads only spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
 )

@@ -113,6 +113,7 @@ def test_the_report_does_not_replace_someone_elses_file(cli, tmp_path):
     assert (tmp_path / "notes.xml").read_text() == "<mine/>"
 
 
+@pytest.mark.extended
 def test_a_board_on_two_ports(cli, tmp_path):
     """The firmware's UART is led to a port of its own, as a real board's would be."""
     cli("init")

@@ -93,6 +93,8 @@ def main() -> None:
         sys.exit(0 if task in ("-h", "--help") else 2)
     try:
         install(dev=task != "demo")
+        # pip compiles all but an editable project, and some machines forbid it on import.
+        python("-m", "compileall", "-q", "host", "shared", "firmware")
         TASKS[task](sys.argv[2:])
     except KeyboardInterrupt:
         sys.exit(130)

@@ -1,5 +1,6 @@
 """The firmware's loop on CPython, with its clock, cable and sensors in the test's hands."""
 
+import gc
 import json
 from functools import cache
 
@@ -61,6 +62,7 @@ class BareDevice(Port):
     def __init__(self, folder, monkeypatch, *, trusted=True, ticks_at=0, **config):
         self.root, self.now, self.alarm = f"{folder}/", ticks_at, False
         monkeypatch.setattr(ticks, "_read", lambda: self.now)
+        monkeypatch.setattr(gc, "collect", lambda: 0)  # slow on the heap of a whole test run
         if not (folder / "bundles").exists():
             (folder / "bundle.bin").write_bytes(bundle_with(1.684))
         self.cable, self.signer = Cable(), Signer(RIG.id, KEY)

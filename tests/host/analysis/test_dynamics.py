@@ -84,6 +84,7 @@ def test_the_published_form_is_the_printed_equation(service):
     assert "published-form" in [entry["code"] for entry in run.warnings]
 
 
+@pytest.mark.extended
 @every_service
 @both_arrangements
 @settings(max_examples=5)
@@ -150,6 +151,7 @@ def test_crossed_outlets_stay_between_the_inlets():
         assert run.model[key].max() <= 90
 
 
+@pytest.mark.extended
 @every_service
 @settings(max_examples=8)
 @given(data=st.data())
