@@ -1,11 +1,16 @@
 """Choosing the constants to send to a device from a result, and refusing doubtful ones."""
 
+import json
 import math
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from coilrig.errors import CoilrigError, suggest
+from coilrig.rig.loader import parse_rig
+from coilrig.rig.model import Rig
 
 FITS = {"energy-balance": "correlation", "joint": "joint"}  # the user's name: the result's key
 
@@ -24,6 +29,28 @@ class Chosen:
     annulus_factor: float
     re_range: tuple[float, float]
     overridden: tuple[str, ...] = ()
+
+
+def read_result(path: str | os.PathLike[str], hint: str = "") -> dict[str, Any]:
+    """A result.json, or the one in a folder. `hint` ends the advice in an error."""
+    file = Path(path, "result.json") if os.path.isdir(path) else Path(path)
+    advice = _NOT_A_RESULT + hint
+    if not os.path.isfile(file):
+        raise CoilrigError(f"{file}: no such file; {advice}")
+    try:
+        result = json.loads(file.read_bytes())  # finds UTF-16 too, which PowerShell's > writes
+    except (ValueError, RecursionError) as error:
+        raise CoilrigError(f"{file} is not JSON ({error}); {advice}") from error
+    if not isinstance(result, dict) or "format" not in result:
+        raise CoilrigError(f"{file} is not the result of an analysis; {advice}")
+    return result
+
+
+def fitted_rig(result: Mapping[str, Any] | None) -> Rig | None:
+    """The rig that a result was fitted on."""
+    rig = result.get("rig") if result else None
+    text = rig.get("text") if isinstance(rig, Mapping) else None
+    return parse_rig(text, "the rig file in the result") if isinstance(text, str) and text else None
 
 
 def choose_fit(

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from coilrig.analysis.findings import Finding, finding
+from coilrig.analysis.pushable import fitted_rig
 from coilrig.analysis.rating_correlation import (
     Correlation,
     CorrelationLike,
     correlation_of,
-    fitted_rig,
     loaded,
 )
 from coilrig.analysis.reduction import model_of

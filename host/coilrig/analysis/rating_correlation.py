@@ -1,18 +1,15 @@
 """The tube-side correlation that a rating uses, from wherever the user keeps it."""
 
-import json
 import math
 import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from pathlib import Path
 from typing import Any
 
-from coilrig.analysis.pushable import FITS, choose_fit
+from coilrig.analysis.pushable import FITS, choose_fit, fitted_rig, read_result
 from coilrig.analysis.result import Analysis
 from coilrig.errors import CoilrigError, suggest
 from coilrig.physics.films import PowerLaw
-from coilrig.rig.loader import parse_rig
 from coilrig.rig.model import Rig
 
 CorrelationLike = Analysis | Mapping[str, Any] | str | os.PathLike[str] | None
@@ -20,7 +17,6 @@ CorrelationLike = Analysis | Mapping[str, Any] | str | os.PathLike[str] | None
 _RE_SLACK = 1.02  # samples scatter about the points that a fit's range comes from
 _CONSTANTS = ("a", "b", "c", "annulus_factor", "re_range")
 _EXAMPLE = '"a=1.684,b=0.6897,c=1.5398"'
-_RESULT = "give the result.json that `coilrig analyze` wrote"
 
 
 @dataclass(frozen=True)
@@ -63,23 +59,7 @@ def loaded(given: CorrelationLike) -> Mapping[str, Any] | None:
         )
     if "=" in str(given) and not os.path.exists(given):
         return _typed(str(given))
-    file = Path(given, "result.json") if os.path.isdir(given) else Path(given)
-    if not os.path.isfile(file):
-        raise CoilrigError(f"{file}: no such file; {_RESULT}, or constants such as {_EXAMPLE}")
-    try:
-        result = json.loads(file.read_bytes())
-    except (ValueError, RecursionError) as error:
-        raise CoilrigError(f"{file} is not JSON ({error}); {_RESULT}") from error
-    if not isinstance(result, dict) or "format" not in result:
-        raise CoilrigError(f"{file} is not the result of an analysis; {_RESULT}")
-    return result
-
-
-def fitted_rig(given: Mapping[str, Any] | None) -> Rig | None:
-    """The rig that a result was fitted on."""
-    rig = given.get("rig") if given else None
-    text = rig.get("text") if isinstance(rig, Mapping) else None
-    return parse_rig(text, "the rig file in the result") if isinstance(text, str) and text else None
+    return read_result(given, f", or constants such as {_EXAMPLE}")
 
 
 def correlation_of(
