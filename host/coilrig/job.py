@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import timedelta
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,10 +18,10 @@ from coilrig.analysis.result_tables import result_tables
 from coilrig.analysis.study import silent, study
 from coilrig.analysis.tables import as_measurements
 from coilrig.errors import CoilrigError
-from coilrig.logs import ReadOptions
-from coilrig.outputs import publish
+from coilrig.logs.options import ReadLike, ReadOptions, read_options
+from coilrig.outputs import ANALYSIS_MANIFEST, publish
 from coilrig.rig.loader import PRESETS, load_rig
-from coilrig.rig.measurements import Measurements
+from coilrig.rig.measurements import Measurements, Window
 from coilrig.rig.model import Rig
 from coilrig.text import plain
 
@@ -35,15 +36,15 @@ def analyze(
     *,
     out: PathLike | None = None,
     report: bool = True,
-    read: ReadOptions | None = None,
+    read: ReadLike = None,
     method: str | None = None,
-    windows: Sequence[str] = (),
+    windows: Sequence[str | tuple[Any, Any] | Window] = (),
     per_window: Sequence[str] = (),
     detect: bool = False,
-    hold: float | None = None,
+    hold: float | str | timedelta | None = None,
     exclude: Sequence[int | str] = (),
     wilson_exponent: float | str | None = None,
-    exponents: Mapping[str, float] | None = None,
+    exponents: Mapping[str, float | str] | None = None,
     monte_carlo: int = 0,
     seed: int = 0,
     progress: Progress = silent,
@@ -51,21 +52,21 @@ def analyze(
     """Analyse `data`: a path or several, a dict of arrays, a DataFrame or Measurements.
 
     `rig` may be None for a run file, which holds its own. Files are written only if `out` names
-    a folder. The other arguments are the options of `coilrig analyze`; `hold` is in seconds.
+    a folder. The other arguments are the options of `coilrig analyze`; times are in seconds, or
+    text with a unit.
     """
+    loose: dict[str, Any] = {"windows": windows, "hold": hold, "exponents": exponents}
     options = Options(
+        **loose,  # which Options brings into one form
         method=method,
-        windows=windows,
         per_window=per_window,
         detect=detect,
-        hold=hold,
         exclude=exclude,
         wilson_exponent=wilson_exponent,
-        exponents=exponents or {},
         monte_carlo=monte_carlo,
         seed=seed,
     )
-    read = replace(read or ReadOptions(), deferred=options.deferred)
+    read = replace(read_options(read), deferred=options.deferred)
     progress("Reading", None)
     loaded, measurements, paths = read_data(rig, data, read)
     progress("Analysing", None)
@@ -73,15 +74,16 @@ def analyze(
     analysis.document["selection"]["reading"] = _stated(read)
     if out is not None:
         progress("Writing", None)
-        analysis.files = publish(Path(out), partial(_write, analysis, report), paths)
+        write = partial(_write, analysis, report)
+        analysis.files = publish(Path(out), ANALYSIS_MANIFEST, write, paths)
     return analysis
 
 
 def read_data(
-    rig: Rig | PathLike | None, data: Any, read: ReadOptions | None = None
+    rig: Rig | PathLike | None, data: Any, read: ReadLike = None
 ) -> tuple[Rig, Measurements, list[Path]]:
     """The rig, the measurements and the files that held them, from `analyze`'s arguments."""
-    paths, read = _paths(data), read or ReadOptions()
+    paths, read = _paths(data), read_options(read)
     recorded = [path for path in paths if runs.is_run_file(path)]
     if len(recorded) == len(paths) and (stated := _stated(read)):
         raise CoilrigError(

@@ -1,4 +1,4 @@
-"""A folder of results, in which a rerun replaces only what an earlier run wrote there."""
+"""A folder of results, in which a rerun replaces only what the same command wrote there."""
 
 import hashlib
 import json
@@ -10,15 +10,19 @@ from pathlib import Path
 from coilrig.errors import CoilrigError
 from coilrig.files import replacing
 
-MANIFEST = ".coilrig-outputs.json"  # the SHA-256 of each file that coilrig wrote, by name
+# The SHA-256 of each file that a command wrote, by name. With one each, they can share a folder.
+ANALYSIS_MANIFEST = ".coilrig-outputs.json"
+SIMULATION_MANIFEST = ".coilrig-simulation.json"
 
 
-def publish(folder: Path, write: Callable[[Path], None], inputs: Iterable[Path] = ()) -> list[Path]:
+def publish(
+    folder: Path, manifest: str, write: Callable[[Path], None], inputs: Iterable[Path] = ()
+) -> list[Path]:
     """Let `write` fill a scratch folder, then move its files into `folder`, all or none."""
     if folder.exists() and not folder.is_dir():
         raise CoilrigError(f"{folder} is a file; --out names a folder for the results")
     folder.mkdir(parents=True, exist_ok=True)
-    ours = _unchanged(folder, {path.resolve() for path in inputs})
+    ours = _unchanged(folder, manifest, {path.resolve() for path in inputs})
     with tempfile.TemporaryDirectory(prefix=".coilrig-", dir=folder) as name:
         scratch = Path(name)
         write(scratch)
@@ -33,21 +37,22 @@ def publish(folder: Path, write: Callable[[Path], None], inputs: Iterable[Path] 
                 "coilrig's, so nothing was written. Move it, or choose another folder with --out"
             )
         # Old and new both count as ours until the move is over, in case it is interrupted.
-        _record(folder, {name: ours.get(name, []) + fresh.get(name, []) for name in ours | fresh})
+        both = {name: ours.get(name, []) + fresh.get(name, []) for name in ours | fresh}
+        _record(folder / manifest, both)
         for name in fresh:
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             _move(scratch / name, folder / name)
     for name in ours.keys() - fresh.keys():
         (folder / name).unlink()
-    _record(folder, fresh)
+    _record(folder / manifest, fresh)
     return [folder / name for name in fresh]
 
 
-def _unchanged(folder: Path, inputs: set[Path]) -> dict[str, list[str]]:
+def _unchanged(folder: Path, manifest: str, inputs: set[Path]) -> dict[str, list[str]]:
     """The files that the manifest lists and that are still as they were written."""
     found = {}
     with suppress(OSError, ValueError, AttributeError, TypeError):
-        for name, digests in json.loads((folder / MANIFEST).read_bytes()).items():
+        for name, digests in json.loads((folder / manifest).read_bytes()).items():
             path = (folder / name).resolve()
             inside = path.is_relative_to(folder.resolve()) and path not in inputs
             if inside and path.is_file() and (digest := _digest(path)) in digests:
@@ -75,6 +80,6 @@ def _digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _record(folder: Path, digests: dict[str, list[str]]) -> None:
-    with replacing(folder / MANIFEST) as scratch:
+def _record(manifest: Path, digests: dict[str, list[str]]) -> None:
+    with replacing(manifest) as scratch:
         scratch.write_text(json.dumps(digests, indent=1), encoding="utf-8")

@@ -9,12 +9,14 @@ from typing import Any
 from coilrig import logs
 from coilrig.acquire.runs import is_run_file
 from coilrig.analysis.dynamics import Simulation, driven, step_response
+from coilrig.analysis.pushable import fitted_rig
 from coilrig.analysis.rating_case import RigLike, case_of
-from coilrig.analysis.rating_correlation import CorrelationLike, fitted_rig, loaded
+from coilrig.analysis.rating_correlation import CorrelationLike, loaded
 from coilrig.analysis.result import Analysis
 from coilrig.errors import CoilrigError
 from coilrig.job import PathLike, read_data
-from coilrig.outputs import publish
+from coilrig.logs.options import ReadLike
+from coilrig.outputs import SIMULATION_MANIFEST, publish
 from coilrig.text import to_json
 
 
@@ -32,7 +34,7 @@ def simulate(
     fit: str | None = None,
     solution: str | None = None,
     force: bool = False,
-    read: logs.ReadOptions | None = None,
+    read: ReadLike = None,
     out: PathLike | None = None,
 ) -> Simulation:
     """Run the single-cell model on `data`, a log as `analyze` takes it.
@@ -59,7 +61,8 @@ def simulate(
         rig, measurements, paths = read_data(rig, data, read)
         simulation = driven(case(rig, given), measurements, form)
     if out is not None:
-        simulation.files = publish(Path(out), partial(_write, simulation), paths)
+        write = partial(_write, simulation)
+        simulation.files = publish(Path(out), SIMULATION_MANIFEST, write, paths)
     return simulation
 
 

@@ -1,12 +1,24 @@
 """The choices that one analysis makes over and above the rig file."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import timedelta
 from functools import cached_property
+from numbers import Real
+from typing import Any
 
-from coilrig.analysis.selection import Given, HandWindow, parse_per_window, parse_window
+from coilrig.analysis.selection import (
+    Given,
+    HandWindow,
+    parse_exponents,
+    parse_per_window,
+    parse_seconds,
+    parse_window,
+)
 from coilrig.errors import CoilrigError
+from coilrig.rig.measurements import Window
 from coilrig.rig.quantities import LABELS
 
 _MIN_DRAWS = 100
@@ -14,7 +26,7 @@ _MIN_DRAWS = 100
 
 @dataclass(frozen=True)
 class Options:
-    """None leaves a choice to the rig file. docs/python-api.md describes each."""
+    """None leaves a choice to the rig file. docs/python-api.md gives the forms of each."""
 
     method: str | None = None
     windows: Sequence[str] = ()
@@ -28,9 +40,16 @@ class Options:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        for name in ("windows", "per_window", "exclude"):
-            if isinstance(getattr(self, name), str | int):
-                object.__setattr__(self, name, (getattr(self, name),))
+        for name, value in {
+            "windows": _windows(self.windows),
+            "per_window": tuple(map(str, _several(self.per_window))),
+            "hold": _hold(self.hold),
+            "exclude": _several(self.exclude),
+            "exponents": _exponents(self.exponents),
+            "monte_carlo": _whole("monte_carlo", self.monte_carlo),
+            "seed": _whole("seed", self.seed),
+        }.items():
+            object.__setattr__(self, name, value)
         if self.hold is not None and not 0 < self.hold < math.inf:
             raise CoilrigError("the hold time must be more than zero")
         if self.windows and self.detect:
@@ -62,3 +81,49 @@ class Options:
         """The quantities that come with the windows, which a log therefore need not hold."""
         names = [*self.given, *(name for window in self.hand_windows for name in window.given)]
         return tuple(name for name in dict.fromkeys(names) if name not in LABELS)
+
+
+def _several(given: Any) -> tuple[Any, ...]:
+    if given is None:
+        return ()
+    return tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
+
+
+def _windows(given: Any) -> tuple[str, ...]:
+    """As they would be typed, which is how the result records them."""
+    texts = []
+    for window in _several(given):
+        ends = (window.start, window.end) if isinstance(window, Window) else _several(window)
+        if not isinstance(window, str) and len(ends) != 2:
+            raise CoilrigError(
+                f"window {window!r} is not understood; list text or pairs of seconds, "
+                'as in windows=["10..20 min", (1500, 2100)]'
+            )
+        texts.append("..".join(map(_moment, ends)))
+    return tuple(texts)
+
+
+def _moment(end: Any) -> str:
+    if isinstance(end, timedelta):
+        end = end.total_seconds()
+    return f"{end} s" if isinstance(end, Real) else str(end)
+
+
+def _hold(given: Any) -> float | None:
+    try:
+        return None if given is None else parse_seconds(_moment(given))
+    except CoilrigError as error:
+        raise CoilrigError(f"the hold time: {error}") from error
+
+
+def _exponents(given: Any) -> dict[str, float]:
+    if isinstance(given, Mapping):
+        given = [f"{name}={value}" for name, value in given.items()]
+    return parse_exponents(map(str, _several(given)))
+
+
+def _whole(name: str, given: Any) -> int:
+    with suppress(TypeError, ValueError, OverflowError):
+        if float(given or 0).is_integer():
+            return int(given or 0)
+    raise CoilrigError(f"{name} is {given!r}; it must be a whole number")

@@ -83,11 +83,13 @@ def parse_exponents(entries: Iterable[str]) -> dict[str, float]:
 
 
 def parse_window(text: str) -> HandWindow:
-    """Read "START..END[,NAME=VALUE]..."."""
+    """Read "START..END[,NAME=VALUE]...": a unit after END serves for both."""
     span, *settings = re.split(r",\s*(?=\w+\s*=)", text)
     start, _, end = (part.strip() for part in span.partition(".."))
     if not start or not end:
         raise CoilrigError(f"window {text!r} is not understood; {_WINDOW_FORM}")
+    if ":" not in end:
+        start, end = _sharing_unit([start, end])
     pairs = (_assignment(setting) for setting in settings)
     return HandWindow(text, start, end, {name: _given(name, value) for name, value in pairs})
 
@@ -97,9 +99,15 @@ def parse_per_window(text: str) -> tuple[str, list[Given]]:
     name, listed = _assignment(text)
     items = [item.strip() for item in listed.split(";" if ";" in listed else ",")]
     if name not in LABELS:
-        unit = re.sub(rf"^{_NUMBER}(,\d+)?", "", items[-1])
-        items = [f"{x} {unit}" if re.fullmatch(rf"{_NUMBER}(,\d+)?", x) else x for x in items]
+        items = _sharing_unit(items)
     return name, [_given(name, item) for item in items]
+
+
+def _sharing_unit(items: list[str]) -> list[str]:
+    """Bare numbers take the unit of the last item."""
+    number = rf"{_NUMBER}(,\d+)?"
+    unit = re.sub(f"^{number}", "", items[-1]).strip()
+    return [f"{item} {unit}" if unit and re.fullmatch(number, item) else item for item in items]
 
 
 def _assignment(text: str) -> tuple[str, str]:
