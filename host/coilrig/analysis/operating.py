@@ -10,6 +10,7 @@ import numpy as np
 
 from coilrig.analysis import steps
 from coilrig.analysis.averages import Averages, Members
+from coilrig.analysis.findings import named_points
 from coilrig.analysis.options import Options
 from coilrig.analysis.selection import Given
 from coilrig.analysis.steady import MIN_SAMPLES, Index, Limits, watched_limits
@@ -62,7 +63,7 @@ def operating_points(rig: Rig, measurements: Measurements, options: Options) -> 
         means = {name: np.array(columns[name], np.float64) for name in MEASURED if name in columns}
         labels = {name: [str(x) for x in columns.get(name, [""] * size)] for name in LABELS}
         points = OperatingPoints("rows", means, labels)
-    _apply_given(points, options)
+    _apply_given(rig, points, options)
     return points
 
 
@@ -160,7 +161,7 @@ def _spike_notices(spikes: Mapping[str, Index], used: Index) -> list[Notice]:
     return [Notice("spikes", message)] if listed else []
 
 
-def _apply_given(points: OperatingPoints, options: Options) -> None:
+def _apply_given(rig: Rig, points: OperatingPoints, options: Options) -> None:
     size = len(points)
     given: list[tuple[str, int, Given]] = []
     for name, values in options.given.items():
@@ -174,6 +175,7 @@ def _apply_given(points: OperatingPoints, options: Options) -> None:
         given += [(name, index, values[index % len(values)]) for index in range(size)]
     for index, window in enumerate(options.hand_windows):
         given += [(name, index, value) for name, value in window.given.items()]
+    points.notices += _replaced(rig, points, {(name, index) for name, index, _ in given})
     # A flow needs its inlet temperature, and a gauge pressure the ambient one, to be in place.
     given.sort(key=lambda entry: (entry[0] != "p_ambient", entry[0].startswith("flow")))
     for name, index, value in given:
@@ -184,3 +186,20 @@ def _apply_given(points: OperatingPoints, options: Options) -> None:
         column = points.means.setdefault(name, np.full(size, np.nan))
         column[index] = in_default_unit(name, value, conditions)
         points.errors.setdefault(name, np.zeros(size))[index] = 0.0
+
+
+def _replaced(rig: Rig, points: OperatingPoints, given: set[tuple[str, int]]) -> list[Notice]:
+    """Where a value given by hand takes the place of a reading."""
+    notices = []
+    for name, means in points.means.items():
+        rows = sorted(index for key, index in given if key == name and np.isfinite(means[index]))
+        if rows and (constant := rig.constants.get(name)):
+            logged = ~np.isclose(means, in_default_unit(name, constant, points.means))
+            rows = [index for index in rows if logged[index]]
+        if rows:
+            message = (
+                f"Values given by hand replaced the readings of {name} at {named_points(rows)}. "
+                "To keep the readings, give a value only to a window that lacks one, with --window."
+            )
+            notices.append(Notice("replaced-readings", message))
+    return notices

@@ -35,7 +35,10 @@ class _Flagged:
 
 def _missing_input(at: _Flagged) -> str:
     names = ", ".join(name for name in at.rig.required if not np.isfinite(at[name]).all())
-    return f"there is no reading of {names}. Check the sensor, or give a value with --per-window."
+    cure = "fill in the table's empty cells"
+    if at.operating.windows:
+        cure = 'list the windows, and give this one its value: --window "START..END,NAME=VALUE"'
+    return f"there is no reading of {names}. Check the sensor, or {cure}."
 
 
 def _heat_balance(at: _Flagged) -> str:

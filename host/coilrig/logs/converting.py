@@ -10,15 +10,16 @@ from coilrig.errors import CoilrigError
 from coilrig.logs import plausibility
 from coilrig.logs.cells import NUMBER, STAMP, TEXT
 from coilrig.logs.faults import Faults
-from coilrig.logs.mapping import meant, stated_units
+from coilrig.logs.mapping import holds, meant, named_quantity, stated_units, written_by_coilrig
 from coilrig.logs.options import ReadOptions
 from coilrig.logs.signals import Reading, read_signal
 from coilrig.logs.table import Column, Table, listing, on_lines
 from coilrig.physics.arrays import Array
+from coilrig.rig.channels import Channel
 from coilrig.rig.measurements import to_default_units
 from coilrig.rig.model import Rig
 from coilrig.rig.quantities import LABELS, MEASURED
-from coilrig.rig.units import Unit, parse_amount
+from coilrig.rig.units import Unit, parse_amount, says_gauge_or_absolute
 
 _GLITCHES = 0.1  # the share of a log's values that may be impossible before the unit is blamed
 
@@ -43,6 +44,7 @@ class Conversion:
         for name in MEASURED:
             if name in self.mapped and (reading := self._read(name, readings)):
                 readings[name] = reading
+                self._note_unused_channel(name, reading)
         stated: dict[str, tuple[ArrayLike, Unit]] = {
             name: (np.where(np.isfinite(reading.values), reading.values, np.nan), reading.unit)
             for name, reading in readings.items()
@@ -54,6 +56,7 @@ class Conversion:
                 except CoilrigError as error:
                     raise CoilrigError(f"--constant {name}: {error}") from error
                 stated[name] = amount.value, amount.unit
+                self._note_replaced(name, choices)
         with np.errstate(all="ignore"):
             converted = to_default_units(self.rig, stated)
         columns = {n: np.array(np.broadcast_to(x, len(self.table))) for n, x in converted.items()}
@@ -100,7 +103,7 @@ class Conversion:
                     f'workbook in a spreadsheet program; or give --constant "{name}=AMOUNT UNIT"'
                 )
             return None
-        reading = read_signal(name, column, self.rig.channels.get(name), self.units.get(column))
+        reading = read_signal(name, column, self._channel(name), self.units.get(column))
         faults = Faults.of(column, reading.out_of_range)
         about = f"column {column} ({name}): {faults}"
         if faults.suspect and column not in self.accepted:
@@ -117,6 +120,47 @@ class Conversion:
             self.table.note(code, f"{about}; they count as missing.")
         self._note_assumptions(name, column, reading)
         return reading
+
+    def _channel(self, name: str) -> Channel | None:
+        """None for a column that coilrig calibrated itself, even if the channel names it."""
+        ours = named_quantity(self.mapped[name].heading) == name and written_by_coilrig(self.table)
+        return None if ours else self.rig.channels.get(name)
+
+    def _note_unused_channel(self, name: str, reading: Reading) -> None:
+        column, channel = self.mapped[name], self._channel(name)
+        if channel is None or not reading.final:
+            return
+        if channel.correction:
+            self.table.note(
+                "unused-correction",
+                f"column {column} was taken as calibrated already, so the correction of "
+                f"channels.{name} was not applied. If it holds the sensor's own readings, add "
+                f"column = {column} under [channels.{name}] in the rig file.",
+            )
+        own = channel.unit
+        stated = column in self.units or says_gauge_or_absolute(column.heading.unit_text)
+        if own.gauge and channel.signal == "value" and own.name == reading.unit.name and not stated:
+            self.table.note(
+                "assumed-unit",
+                f"column {column} was taken as absolute pressure, though channels.{name} is in "
+                f'{own}. Say which it is with --unit "{name}={own}" or '
+                f'--unit "{name}={own.name} abs".',
+            )
+
+    def _note_replaced(self, name: str, readings: list[Column]) -> None:
+        if name in self.options.columns:
+            return
+        channel = self.rig.channels.get(name)
+        header = (channel and channel.column) or ""
+        for column in readings:
+            spare = column not in self.mapped.values() and column.kind == NUMBER
+            logged = holds(column, name, channel, readings) or column.heading.matches(header)
+            if spare and logged and np.isfinite(column.values).any():
+                self.table.note(
+                    "replaced-readings",
+                    f"--constant replaced the readings of {name} in column {column}. Leave it out "
+                    f"to use them, or add --column {name}=none if they are wrong.",
+                )
 
     def _note_assumptions(self, name: str, column: Column, reading: Reading) -> None:
         if column in self.units:

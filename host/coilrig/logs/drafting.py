@@ -77,7 +77,7 @@ def _channel(
     lines = [f"[channels.{name}]"]
     if heading.channel:
         lines.append(f"channel = {heading.channel}")
-    elif stated or mapping.named_quantity(heading) != name:
+    else:
         lines.append(f"column = {_quoted(heading.text)}")
     if stated and heading.unit and stated.name != heading.unit.name:
         lines.append(f"# The header says {heading.unit}, and only --unit overrules a header.")

@@ -16,6 +16,9 @@ _NAMES = {fold(name): name for name in (*MEASURED, *LABELS)} | {
     for ending in ("", *quantity.dimensions[:1], "rate")
 }
 
+# Headers by which an export and a points.csv are known.
+_OWN_HEADERS = ({"boot", "seq"}, {"number", "lmtd_k", "alpha_tube_w_m2k"})
+
 
 def check_names(options: ReadOptions) -> None:
     names = (*MEASURED, *LABELS)
@@ -33,6 +36,11 @@ def check_names(options: ReadOptions) -> None:
 
 def named_quantity(heading: Heading) -> str | None:
     return _NAMES.get(heading.key) or _NAMES.get(heading.alias)
+
+
+def written_by_coilrig(table: Table) -> bool:
+    headers = {column.heading.text for column in table.columns}
+    return any(marks <= headers for marks in _OWN_HEADERS)
 
 
 def count_matches(
@@ -76,15 +84,10 @@ def map_columns(
     for name in (*MEASURED, *LABELS):
         if name in settled or name in chosen:
             continue
-        number = channels[name].channel if name in channels else None
         candidates = [
             column
             for column in table.columns
-            if column not in taken
-            and (
-                named_quantity(column.heading) == name
-                or (number and column.heading.channel == number and column in readings)
-            )
+            if column not in taken and holds(column, name, channels.get(name), readings)
         ]
         if len(candidates) > 1:
             doubt = f"{name} could be {either(candidates)}; choose with --column {name}=HEADER"
@@ -95,6 +98,13 @@ def map_columns(
             chosen[name] = candidates[0]
     _check_one_use_each(chosen)
     return chosen
+
+
+def holds(column: Column, name: str, channel: Channel | None, readings: Sequence[Column]) -> bool:
+    """Whether a column has a quantity's name, or the number of its channel."""
+    number = channel.channel if channel else None
+    numbered = bool(number) and column.heading.channel == number and column in readings
+    return numbered or named_quantity(column.heading) == name
 
 
 def meant(table: Table, mapped: Mapping[str, Column], flag: str, key: str) -> Column | None:

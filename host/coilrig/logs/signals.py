@@ -1,7 +1,7 @@
 """From a column's numbers to a quantity's readings: its unit, and the rig file's calibration."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -22,6 +22,7 @@ class Reading:
     unit: Unit
     assumed: bool = False  # nothing states the unit
     out_of_range: int = 0  # raw readings that a working sensor cannot give
+    final: bool = False  # taken as calibrated already, whatever the rig file's channel says
 
 
 def read_signal(name: str, column: Column, channel: Channel | None, stated: Unit | None) -> Reading:
@@ -56,7 +57,8 @@ def read_signal(name: str, column: Column, channel: Channel | None, stated: Unit
     if unit and unit.dimension == "pressure" and not stated and name != "p_ambient":
         unit = _gauge_or_absolute(name, column, unit, own)
     if own is None:
-        return Reading(values, unit or parse_unit(quantity.default_unit), assumed=unit is None)
+        taken = unit or parse_unit(quantity.default_unit)
+        return Reading(values, taken, assumed=unit is None, final=True)
     if unit is None:
         return _calibrated(values * _bare_scale(values, own), own)
     return _from_logger(name, column, unit, own)
@@ -104,9 +106,12 @@ def _gauge_or_absolute(name: str, column: Column, unit: Unit, channel: Channel |
     hinted = re.search("gauge|gage|relativ|vacuum", heading.key)
     if not hinted and not (channel and channel.unit.gauge):
         return unit
-    if not hinted and channel and channel.signal == "value" and channel.unit.name == unit.name:
-        return replace(unit, gauge=True)  # the rig file describes this very column
+    if channel and channel.signal == "value" and channel.unit.name == unit.name:
+        own = channel.unit  # the rig file describes this very column
+        if own.vacuum if "vacuum" in heading.key else own.gauge:
+            return own
     raise CoilrigError(
         f"column {column} could be gauge or absolute pressure; give "
-        f'--unit "{name}={unit.name} gauge" or --unit "{name}={unit.name} abs"'
+        f'--unit "{name}={unit.name} vacuum" if it reads positive below the ambient pressure, '
+        f'--unit "{name}={unit.name} gauge" if negative, or --unit "{name}={unit.name} abs"'
     )

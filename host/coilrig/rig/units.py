@@ -19,6 +19,11 @@ class Unit:
     offset: float = 0.0
     gauge: bool = False
 
+    @property
+    def vacuum(self) -> bool:
+        """A gauge pressure that counts downwards from the ambient one."""
+        return self.scale < 0
+
     def to_default(self, value: Any) -> Any:
         return value * self.scale + self.offset
 
@@ -26,6 +31,8 @@ class Unit:
         return (value - self.offset) / self.scale
 
     def __str__(self) -> str:
+        if self.vacuum:
+            return f"{self.name} vacuum"
         return f"{self.name} gauge" if self.gauge else self.name
 
 
@@ -43,7 +50,7 @@ class Amount:
     @property
     def difference(self) -> float:
         """The amount as a step, such as a limit of error: 0.2 K is 0.2 degC."""
-        return self.value * self.unit.scale
+        return self.value * abs(self.unit.scale)
 
     def __str__(self) -> str:
         return f"{self.value:g} {self.unit}"
@@ -110,7 +117,8 @@ _TABLE: dict[str, list[tuple[str, float, str]]] = {
     "fraction": [("%", 0.01, "percent")],
 }
 _OFFSETS = {"K": -273.15, "degF": -32 * 5 / 9}
-_PRESSURE_ENDINGS = {"gauge": True, "gage": True, "rel": True, "g": True}
+_VACUUM_ENDINGS = ("vacuum", "vac")
+_PRESSURE_ENDINGS = dict.fromkeys(("gauge", "gage", "rel", "g", *_VACUUM_ENDINGS), True)
 _PRESSURE_ENDINGS |= {"absolute": False, "abs": False, "a": False}
 _AMOUNT = re.compile(r"\s*±?\s*([-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.S)
 
@@ -135,14 +143,15 @@ _UNITS = {
 
 
 def find_unit(text: str) -> Unit | None:
-    """The unit that `text` spells, or None. Pressure is absolute unless it says gauge."""
+    """The unit that `text` spells, or None. Pressure is absolute unless it says otherwise."""
     key = _fold(text)
     if key in _UNITS:
         return _UNITS[key]
     for ending, gauge in _PRESSURE_ENDINGS.items():
         unit = _UNITS.get(key.removesuffix(ending).rstrip("-"))
         if unit is not None and unit.dimension == "pressure":
-            return replace(unit, gauge=gauge)
+            sign = -1 if ending in _VACUUM_ENDINGS else 1
+            return replace(unit, scale=sign * unit.scale, gauge=gauge)
     return None
 
 

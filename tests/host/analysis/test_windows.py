@@ -9,6 +9,7 @@ from coilrig.analysis.options import Options
 from coilrig.analysis.steady import present_steadiness
 from coilrig.analysis.tables import as_measurements
 from coilrig.rig.measurements import Window
+from coilrig.rig.units import parse_amount
 from tests.host.analysis import campaigns
 
 RIG = coilrig.load_rig("helical-condenser")
@@ -172,3 +173,25 @@ def test_present_steadiness_is_a_line_through_the_last_hold_time(random):
     assert [name for name, state in now.items() if not state.steady] == ["t_tube_out"]
     early = present_steadiness(RIG, {key: values[:10] for key, values in log.items()})
     assert not any(state.steady for state in early.values())
+
+
+@pytest.mark.parametrize("text", ["5..14 min", "5,0..14min", "300..840", "300 s..14 min"])
+def test_a_unit_after_a_window_serves_both_ends(text):
+    assert Options(windows=text).hand_windows[0].on(None) == Window(300, 840)
+
+
+def test_a_value_by_hand_warns_only_where_it_replaces_readings(random):
+    log = plateau(random, 1200)
+    log["flow_annulus"][log["time"] > 600] = np.nan
+    (notice,) = found(
+        log, windows=["0..500", "700..1100"], per_window="flow_annulus=5 L/min"
+    ).notices
+    assert notice.code == "replaced-readings"
+    assert "flow_annulus at point 1." in notice.message
+    assert not found(log, windows=["0..500", "700..1100,flow_annulus=5 L/min"]).notices
+
+
+def test_a_rig_files_constant_is_not_a_reading():
+    rig = RIG.model_copy(update={"constants": {"p_ambient": parse_amount("86 kPa")}})
+    measurements = as_measurements(rig, campaigns.CHECK_POINT)
+    assert not operating_points(rig, measurements, Options(per_window="p_ambient=85 kPa")).notices

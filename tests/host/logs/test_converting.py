@@ -1,9 +1,12 @@
 """Which column is which quantity, and what its numbers mean."""
 
+import re
+
 import numpy as np
 import pytest
 
 from coilrig.rig.loader import parse_rig, preset_text
+from coilrig.rig.units import parse_amount
 from tests.host.logs.examples import HEADER, POINTS, VALUES, benchlink, codes, log, values
 
 WATER_AT_20_C = 998.21  # kg/m3, CRC Handbook
@@ -210,3 +213,37 @@ def test_a_units_row_counts_however_few_of_its_units_are_known(read, refusal):
     assert "'atü' is not a unit" in refusal(table("atü,grd,grd,grd,,,,ohm,ohm"))
     gauge = one_point(p_tube=("p_tube [kPa]", 8)).replace("\n", "\ngauge,C,C,C,kg/s,kPa\n", 1)
     assert first(read(gauge))["p_tube"] == 94
+
+
+def test_a_correction_that_is_not_applied_is_reported_with_its_cure(read):
+    (notice,) = read(one_point(), rig=CORRECTED).notices
+    assert notice.code == "unused-correction"
+    assert "column = 't_tube_out' under [channels.t_tube_out]" in notice.message
+    assert "unused-correction" not in codes(read(benchlink(), rig=CORRECTED))
+
+
+def test_a_log_in_the_unit_of_a_gauge_channel_is_absolute_with_a_warning(read):
+    wired = r'source = "daq"\nchannel = 105\nsignal = "voltage"\n(unit.*\n)span.*\n'
+    rig = parse_rig(re.sub(wired, r"\1", preset_text("helical-condenser")))
+    text = one_point(p_tube=("p_tube (kPa)", 8))
+    found = read(text, rig=rig)
+    assert (first(found)["p_tube"], codes(found)) == (8, ["assumed-unit"])
+    assert not read(text, rig=rig, units={"p_tube": "kPa abs"}).notices
+    assert not read(text.replace("(kPa)", "(kPa abs)"), rig=rig).notices
+    assert not read(text).notices  # the preset's channel describes volts, not this column
+
+
+@pytest.mark.parametrize("unit", ["kPa vacuum", "kPa (vac)"])
+def test_a_vacuum_is_taken_from_the_ambient_pressure(read, refusal, unit):
+    text, columns = one_point(p_tube=("Vacuum (kPa)", 77)), {"p_tube": "Vacuum"}
+    assert '--unit "p_tube=kPa vacuum"' in refusal(text, columns=columns)
+    assert first(read(text, columns=columns, units={"p_tube": unit}))["p_tube"] == 9
+    assert parse_amount(f"0.5 {unit}").difference == 0.5
+
+
+def test_a_constant_that_replaces_a_logged_column_says_so(read):
+    constants = {"flow_annulus": "90 g/s"}
+    for text in (one_point(), benchlink()):
+        assert "replaced-readings" in codes(read(text, constants=constants))
+    assert not read(one_point(), constants=constants, columns={"flow_annulus": "none"}).notices
+    assert not read(one_point(flow_annulus=("other", 1)), constants=constants).notices
