@@ -28,6 +28,7 @@ _CURES = {
 _WIDE_ENOUGH = 1.3  # largest flow over smallest, for a Wilson plot's extrapolation
 _CONSTANT_FILM = 1.03  # the spread of the other side's Re that still counts as held
 _WIDEST_EXPONENT = 0.25
+_WIDEST_FACTOR = 2.0  # by which the annulus factor may be uncertain, either way
 
 
 def check_fits(fits: Fits) -> Iterator[Finding]:
@@ -77,14 +78,26 @@ def _check_annulus_factor(joint: Fit, whose: str) -> Iterator[Finding]:
             f"The joint fit{whose} finds the annulus film {factor:.2f} times what its correlation "
             "gives, which the energy balance takes as exact. Prefer the joint fit.",
         )
+    if width > np.log(_WIDEST_FACTOR):
+        low, high = factor * np.exp([-width, width])
+        yield finding(
+            "annulus-factor",
+            f"The sensors' limits of error leave the annulus factor of the joint fit{whose} "
+            f"anywhere from {low:.2g} to {high:.3g}, so it does not test the annulus correlation. "
+            "Calibrate the sensors that lead its budget, and state their smaller limits.",
+            level="note",
+        )
 
 
-def check_wilson(plots: list[dict[str, Any]], points: Points) -> Iterator[Finding]:
+def check_wilson(plots: list[dict[str, Any]], points: Points, *, joint: bool) -> Iterator[Finding]:
+    """`joint` is whether there is a sound joint fit to turn to."""
+
     def about(code: str, chosen: list[dict[str, Any]], text: str, **level: Any) -> list[Finding]:
         names = named_series([plot["series"] for plot in chosen]).removeprefix("series")
         rows = sorted(int(number) - 1 for plot in chosen for number in plot["points"])
         return [finding(code, f"Series{names}: {text}", rows, **level)] if chosen else []
 
+    instead = " Quote the joint fit instead." if joint else ""
     enough = [p for p in plots if len(p["points"]) >= wilson.MIN_POINTS + p["exponent_fitted"]]
     drawn = [plot for plot in enough if plot["slope"] is not None]
     yield from about(
@@ -106,7 +119,7 @@ def check_wilson(plots: list[dict[str, Any]], points: Points) -> Iterator[Findin
         "non-physical-intercept",
         [p for p in drawn if p["intercept"] <= points.geometry.wall_resistance or p["slope"] <= 0],
         "the Wilson line leaves no positive resistance for one of the films, whatever its R2. "
-        "Check the exponent, widen the range of flow, or use the joint fit.",
+        f"Check the exponent, or widen the range of flow.{instead}",
     )
     yield from about(
         "unidentifiable",
@@ -117,7 +130,8 @@ def check_wilson(plots: list[dict[str, Any]], points: Points) -> Iterator[Findin
         "wilson-assumption",
         [p for p in drawn if p["varied"] == "flow_annulus" and _drifts(points, p["points"] - 1)],
         "the tube's Re changes with the annulus flow, so its film is not constant as the "
-        "classical Wilson plot assumes. Quote the joint fit instead.",
+        "classical Wilson plot assumes."
+        + (instead or " Take the plot's film only as a rough check on the energy balance."),
         level="note",
     )
 
@@ -143,6 +157,15 @@ def check_two_sided(plot: dict[str, Any] | None) -> Iterator[Finding]:
             "non-physical-intercept",
             "The two-sided Wilson plot has a resistance that is not above zero. Hold the inlet "
             "temperatures constant, or try --wilson-exponent fit.",
+        )
+    elif (interval := plot["uncertainty"]["r0_k_w"]["interval"])[1] < plot["wall_k_w"]:
+        yield finding(
+            "non-physical-intercept",
+            f"The two-sided Wilson plot's r0 is {1e3 * plot['r0_k_w']:.3g} K/kW "
+            f"({extent(1e3 * interval, '.3g')}), below the {1e3 * plot['wall_k_w']:.3g} K/kW of "
+            "the wall alone, so it is no measure of fouling. The films may not follow one power "
+            "of the flow: try another --wilson-exponent, and check the wall in the rig file.",
+            level="note",  # a sound campaign gives this too, if its annulus follows Gnielinski
         )
     if _exponent_unknown(plot):
         yield finding(

@@ -68,7 +68,7 @@ class Study:
         labels = np.array(operating.labels["solution"], object)
         self.solutions = [
             fits.fit_all(self.errors, rows[labels[rows] == name], exponents, name)
-            for name in dict.fromkeys(labels)
+            for name in dict.fromkeys(labels[rows])
             if name
         ]
         # Points of different solutions need not lie on one line, so each is judged by its own.
@@ -133,7 +133,8 @@ class Study:
                 "Quote and push the fit of each."
             )
             found.append(finding("mixed-solutions", message, level="note"))
-        found += fit_checks.check_wilson(plots, self.points)
+        joint = all(group.joint and group.joint.sound for group in self.groups)
+        found += fit_checks.check_wilson(plots, self.points, joint=joint)
         if self.rig.service == "liquid":
             found += fit_checks.check_two_sided(both)
         found += fit_checks.check_method(self.rig, published=self.model.published)

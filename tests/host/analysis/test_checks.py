@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from rich.console import Console
 
 import coilrig
+from coilrig.analysis.pushable import choose_fit
 from coilrig.analysis.result_tables import result_tables
 from coilrig.views.summary import print_summary
 from tests.host.analysis import campaigns
@@ -162,3 +163,37 @@ def test_samples_passed_off_as_points_are_questioned():
     assert len(result["wilson"]) < 30
     with pytest.raises(coilrig.CoilrigError, match="--column time="):
         coilrig.analyze(RIG, CHECK_POINT | {"p_tube": np.full(600_000, 8.2)})
+
+
+def messages(result, code):
+    return " ".join(entry["message"] for entry in result["warnings"] if entry["code"] == code)
+
+
+def test_the_joint_fit_is_recommended_only_if_there_is_a_sound_one(table):
+    assert "joint fit" in messages(coilrig.analyze(RIG, table), "wilson-assumption")
+    few = coilrig.analyze(RIG, campaigns.condenser((8.2,), (4.0, 5.0, 6.5)))
+    assert few["joint"] is None
+    assert "rough check" in messages(few, "wilson-assumption")
+
+
+def test_an_annulus_factor_that_the_sensors_cannot_fix_gets_a_note():
+    result = coilrig.analyze("helical-evaporator", campaigns.evaporator())
+    low, high = result["joint"]["uncertainty"]["annulus_factor"]["interval"]
+    assert high / low > 4
+    assert "limits of error" in messages(result, "annulus-factor")
+    assert "annulus-factor" not in warnings_of(result)
+
+
+def test_a_two_sided_intercept_below_the_wall_gets_a_note():
+    table = campaigns.noisy(campaigns.liquid(), np.random.default_rng(5))
+    assert "no measure of fouling" in messages(
+        coilrig.analyze("double-pipe", table), "non-physical-intercept"
+    )
+
+
+def test_a_solution_without_a_usable_point_is_not_pooled(table):
+    table["t_annulus_out"][0] = 50.0
+    result = coilrig.analyze(RIG, table | {"solution": ["brine"] + ["water"] * 29})
+    assert [entry["solution"] for entry in result["solutions"]] == ["water"]
+    assert not messages(result, "mixed-solutions")
+    assert choose_fit(result.document).overridden == ()
