@@ -18,6 +18,7 @@ from coilrig.rig.loader import parse_rig, preset_text
 from coilrig.rig.model import Rig
 from coilrig.text import to_json
 from coilrig_core.sample import ONLINE, Packer, Sample
+from tools.benchmarks.cost import cpu_seconds
 from tools.benchmarks.figure import Figure
 
 _DAY = 86400
@@ -45,8 +46,8 @@ def run() -> list[Figure]:
         follower, updating = catch_up(), 0.0
         for _ in range(_UPDATES):
             file.add_samples([next(samples)])
-            updating += _seconds(lambda: follower.advance(status)) / _UPDATES
-        reloading = _seconds(lambda: load_run(file.path))
+            updating += cpu_seconds(lambda: follower.advance(status))[0] / _UPDATES
+        reloading, _ = cpu_seconds(lambda: load_run(file.path))
         held, loaded = _peak_mb(catch_up), _peak_mb(lambda: load_run(file.path))
         whole = load_run(file.path).samples
     sent = len(to_json(follower.trends["all"].document(), indent=None)) / 1e3
@@ -84,12 +85,6 @@ def _samples(rig: Rig) -> Iterator[Sample]:
         readings = [SimpleNamespace(status=0, value=raw[name]) for name in names]
         online = [raw["t_tube_out"]] * len(ONLINE)  # only their size matters here
         yield Sample(packer.pack((1, seq, seq, 0, 0, 1, 0, 0), online, readings))
-
-
-def _seconds(work: Callable[[], object]) -> float:
-    start = time.process_time()
-    work()
-    return time.process_time() - start
 
 
 def _peak_mb(work: Callable[[], object]) -> float:

@@ -1,28 +1,20 @@
-"""The speed of the reduction and of the whole job, beside the plain ways of doing the same."""
+"""The speed of the reduction, beside the plain ways of doing the same."""
 
-import subprocess
-import sys
-import tempfile
-import time
 from collections.abc import Callable, Mapping
-from itertools import product
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import psutil
 from CoolProp.CoolProp import PropsSI
 from iapws import IAPWS97
 
 import coilrig
 from coilrig.physics.arrays import Array
+from tools.benchmarks.cost import cpu_seconds
 from tools.benchmarks.figure import Figure
 
 POINTS = 600_000
 SCRIPT_POINTS = 300  # the script's cost for a point does not depend on their number
-WEEK = 604_800
-DWELL = 900  # seconds at each operating point
 
 _D_I, _D_O, _D_H, _AREA, _LENGTH = 6.22e-3, 9.52e-3, 6.23e-3, 1.23647e-4, 3.5
 _WALL = _D_O / 2 * np.log(_D_O / _D_I) / 16.3
@@ -30,11 +22,6 @@ _KEYS = ("q_w", "u_w_m2k", "re_tube", "pr_tube", "nu_tube", "alpha_tube_w_m2k")
 
 # From a pressure and a temperature or quality, the named properties in SI.
 Properties = Callable[[Any, str, Any, str], list[Any]]
-
-
-def run() -> list[Figure]:
-    with tempfile.TemporaryDirectory() as folder:
-        return [*_reduction(), *_jobs(Path(folder))]
 
 
 def _conditions(pressure: Array, litres: Array) -> dict[str, Array]:
@@ -90,26 +77,16 @@ def _by_hand(row: Mapping[str, Any], look_up: Properties) -> dict[str, Any]:
     )
 
 
-def _timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
-    """The least processor time of the runs, and the result."""
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        result = work()
-        times.append(time.process_time() - start)
-    return min(times), result
-
-
-def _reduction() -> list[Figure]:
+def run() -> list[Figure]:
     random = np.random.default_rng(0)
     table = _conditions(random.uniform(3.8, 8.9, POINTS), random.uniform(4.0, 6.5, POINTS))
     table["t_annulus_in"] += random.normal(0, 0.05, POINTS)
     rig = coilrig.load_rig("helical-condenser")
-    first, _ = _timed(lambda: coilrig.reduce(rig, table))
-    ours, points = _timed(lambda: coilrig.reduce(rig, table), repeats=3)
+    first, _ = cpu_seconds(lambda: coilrig.reduce(rig, table))
+    ours, points = cpu_seconds(lambda: coilrig.reduce(rig, table), repeats=3)
     rows = [{key: float(x[row]) for key, x in table.items()} for row in range(SCRIPT_POINTS)]
-    script, singles = _timed(lambda: [_by_hand(row, _iapws) for row in rows], repeats=3)
-    arrays, whole = _timed(lambda: _by_hand(table, _coolprop))
+    script, singles = cpu_seconds(lambda: [_by_hand(row, _iapws) for row in rows], repeats=3)
+    arrays, whole = cpu_seconds(lambda: _by_hand(table, _coolprop))
 
     def figure(name: str, seconds: float, results: Any, target: int) -> Figure:
         gap = max(np.abs(points[k][: len(results[k])] / results[k] - 1).max() for k in _KEYS)
@@ -128,65 +105,4 @@ def _reduction() -> list[Figure]:
             f"an iapws script (scaled from {SCRIPT_POINTS})", scaled, pd.DataFrame(singles), 1000
         ),
         figure("CoolProp's IF97 arrays", arrays, whole, 15),
-    ]
-
-
-def _write_log(path: Path, rows: int, interval: int) -> None:
-    """The published campaign over and over, with sensor noise."""
-    plan = np.array(list(product((3.8, 5.7, 6.8, 8.2, 8.9), np.arange(4.0, 6.6, 0.5))))
-    seconds, random = np.arange(rows) * interval, np.random.default_rng(1)
-    log: dict[str, Any] = {"time": seconds}
-    for key, values in _conditions(plan[:, 0].copy(), plan[:, 1].copy()).items():
-        noise = random.normal(0, 4e-4 if key == "flow_annulus" else 0.02, rows)
-        log[key] = (values[seconds // DWELL % len(plan)] + noise).round(5)
-    pd.DataFrame(log).to_csv(path, index=False)
-
-
-def _process(*arguments: str) -> tuple[float, float]:
-    """The wall time in seconds, and the peak memory in MB, of a fresh Python process."""
-    start, peak = time.perf_counter(), 0
-    child = psutil.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
-    while child.poll() is None:
-        try:
-            peak = max(peak, child.memory_info().rss)
-        except psutil.Error:
-            continue
-        time.sleep(0.01)
-    if child.returncode:
-        raise RuntimeError(f"python {' '.join(arguments)} failed")
-    return time.perf_counter() - start, peak / 1e6
-
-
-def _job(folder: Path, rows: int, interval: int = 1) -> tuple[float, float, str]:
-    log, out = folder / f"{rows}.csv", folder / f"{rows}-results"
-    _write_log(log, rows, interval)
-    job = "-m", "coilrig", "analyze", str(log), "--rig", "helical-condenser", "--out", str(out)
-    seconds, megabytes = min(_process(*job) for _ in range(2))
-    found, planned = len(pd.read_csv(out / "points.csv")), rows * interval // DWELL
-    if found != planned or not (out / "report.html").exists():
-        raise RuntimeError(f"{log.name}: {found} points of {planned}, or no report")
-    reading = _process("-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", str(log))
-    return seconds, megabytes, f"{reading[0]:.1f} s, {reading[1]:.0f} MB for pandas to read it"
-
-
-def _jobs(folder: Path) -> list[Figure]:
-    small, _, small_baseline = _job(folder, 30 * DWELL // 10, interval=10)
-    tenth, tenth_memory, _ = _job(folder, WEEK // 10 // DWELL * DWELL)
-    week, memory, baseline = _job(folder, WEEK)
-    return [
-        Figure("30 points, CSV to report", f"{small:.1f} s", small_baseline, "5 s", small < 5),
-        Figure(
-            f"A week at 1 Hz ({WEEK // DWELL} points), CSV to report",
-            f"{week:.1f} s, {memory:.0f} MB",
-            baseline,
-            "15 s, 1 GB",
-            week < 15 and memory < 1000,
-        ),
-        Figure(
-            "Ten times the rows",
-            f"{week / tenth:.1f} times the time, {memory / tenth_memory:.1f} times the memory",
-            f"{tenth:.1f} s, {tenth_memory:.0f} MB for a tenth of the week",
-            "12 times",
-            max(week / tenth, memory / tenth_memory) <= 12,
-        ),
     ]

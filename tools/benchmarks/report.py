@@ -1,9 +1,6 @@
 """How long the user waits: for `coilrig --help`, and for a 30-point analysis with its report."""
 
 import io
-import os
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -14,6 +11,7 @@ import matplotlib.figure
 from coilrig.job import analyze
 from coilrig.views.figures.chart import Chart
 from coilrig.views.report.sections import sections_of
+from tools.benchmarks.cost import fresh_python
 from tools.benchmarks.figure import Figure
 
 _REPEATS = 5
@@ -21,14 +19,13 @@ _REPEATS = 5
 
 def run() -> list[Figure]:
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        coilrig = ["-m", "coilrig"]
-        _seconds(folder, *coilrig, "demo", "--out", "demo")  # also fills the caches
-        job = [*coilrig, "analyze", "demo/run.db", "--out", "results"]
-        whole, bare = _best(folder, *job), _best(folder, *job, "--no-report")
-        helped = _best(folder, *coilrig, "--help")
-        eager = _best(folder, "-c", "import coilrig.cli.app, coilrig.job, coilrig.views.report")
-        analysis = analyze(None, folder / "demo" / "run.db")
+        run_file, coilrig = Path(name, "run.db"), ("-m", "coilrig")
+        fresh_python(*coilrig, "demo", "--out", name, repeats=1)  # also fills the caches
+        job = *coilrig, "analyze", run_file, "--out", Path(name, "again")
+        whole, bare = _best(*job), _best(*job, "--no-report")
+        helped = _best(*coilrig, "--help")
+        eager = _best("-c", "import coilrig.cli.app, coilrig.job, coilrig.views.report")
+        analysis = analyze(None, run_file)
     charts = [chart for section in sections_of(analysis) for chart in section.charts]
     return [
         Figure(
@@ -50,18 +47,8 @@ def run() -> list[Figure]:
     ]
 
 
-def _best(folder: Path, *arguments: str) -> float:
-    return min(_seconds(folder, *arguments) for _ in range(_REPEATS))
-
-
-def _seconds(folder: Path, *arguments: str) -> float:
-    """Wall time of a fresh interpreter that has compiled bytecode, as an installed package does."""
-    environment = {**os.environ, "PYTHONPYCACHEPREFIX": str(folder / "bytecode")}
-    environment.pop("PYTHONDONTWRITEBYTECODE", None)
-    start = time.perf_counter()
-    command = [sys.executable, *arguments]
-    subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
-    return time.perf_counter() - start
+def _best(*arguments: object) -> float:
+    return fresh_python(*arguments, repeats=_REPEATS).seconds
 
 
 def _plainly_drawn(charts: list[Chart]) -> float:

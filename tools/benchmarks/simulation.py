@@ -1,13 +1,12 @@
 """The speed of the dynamic model on a day's log, beside solving each sample on its own."""
 
-import time
-
 import numpy as np
 
 import coilrig
 from coilrig.emulator.forward import steady_state
 from coilrig.emulator.plant import Plant
 from coilrig.rig.loader import PRESETS
+from tools.benchmarks.cost import cpu_seconds
 from tools.benchmarks.figure import Figure
 
 DAY = 86_400
@@ -29,14 +28,10 @@ def _day_of(preset: str) -> Figure:
         for name in plant.rig.required
     }
     law = {"a": plant.truth.a, "b": plant.truth.b, "c": plant.truth.c}
-    start = time.process_time()
-    coilrig.simulate(plant.rig, log | {"time": np.arange(DAY)}, law)
-    ours = time.process_time() - start
-
-    start = time.process_time()
-    for index in range(SOLVED_ALONE):
-        steady_state(plant.rig, plant.truth, plant.points[index % len(states)])
-    alone = (time.process_time() - start) * DAY / SOLVED_ALONE
+    ours, _ = cpu_seconds(lambda: coilrig.simulate(plant.rig, log | {"time": np.arange(DAY)}, law))
+    few = [plant.points[index % len(states)] for index in range(SOLVED_ALONE)]
+    solving, _ = cpu_seconds(lambda: [steady_state(plant.rig, plant.truth, at) for at in few])
+    alone = solving * DAY / SOLVED_ALONE
     return Figure(
         f"simulate a day at 1 Hz, {preset} (CPU time)",
         f"{ours:.1f} s",
