@@ -65,7 +65,7 @@ def test_unfit_rigs_do_not_stop_the_others(broker, rig, spawn, tmp_path):
         "never heard of absent",
         "5 status messages",
     ):
-        assert expected in told
+        assert expected in told, told
 
 
 @pytest.mark.extended

@@ -17,7 +17,8 @@ def console(*, stderr: bool = False) -> Console:
 
 
 def say(message: str, *, stderr: bool = False) -> None:
-    print(printable(message), file=sys.stderr if stderr else sys.stdout, flush=True)
+    # In one piece with its line end, or two threads' messages can share a line.
+    print(f"{printable(message)}\n", end="", file=sys.stderr if stderr else sys.stdout, flush=True)
 
 
 def warn(message: str) -> None:

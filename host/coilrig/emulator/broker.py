@@ -62,8 +62,20 @@ async def _serve(port: int) -> None:
     from amqtt.adapters import StreamReaderAdapter, StreamWriterAdapter
     from amqtt.broker import Broker as Amqtt
 
+    class Mended(Amqtt):  # type: ignore[misc]
+        """amqtt greets a new client with the retained messages of everyone's subscriptions.
+
+        If another client subscribes meanwhile, that loop fails and the new one is cut off.
+        """
+
+        async def _publish_retained_messages_for_subscription(
+            self, subscription: tuple[str, int], session: object
+        ) -> None:
+            if any(each is session for each, _ in self.subscriptions.get(subscription[0], ())):
+                await super()._publish_retained_messages_for_subscription(subscription, session)
+
     anonymous = {"amqtt.plugins.authentication.AnonymousAuthPlugin": {"allow_anonymous": True}}
-    broker = Amqtt({"listeners": {"default": {"type": "external"}}, "plugins": anonymous})
+    broker = Mended({"listeners": {"default": {"type": "external"}}, "plugins": anonymous})
     await broker.start()
 
     async def admit(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
