@@ -56,7 +56,7 @@ MUTATIONS = {
     "a bundle's CRC is not checked": (
         "bad-push",
         "from coilrig_core.bundle import Bundle\n"
-        "Bundle._check = lambda self, file: hash(file.seek(0) or file.read()) & 0xFFFFFF\n",
+        "Bundle._check = lambda self, f: f.seek(-4, 2) and int.from_bytes(f.read(4), 'little')\n",
     ),
 }
 

@@ -58,7 +58,8 @@ def bad_push(session: Session) -> str:
         for what, data in (("damaged", bytes(flipped)), ("cut", good[:1000])):
             try:
                 send_bundle(client, data)
-            except Refused:
+            except Refused as refusal:
+                expect("CRC" in str(refusal), f"a {what} bundle got past its CRC: {refusal}")
                 expect(read_bundle(client) == before, f"a {what} bundle displaced the good one")
             else:
                 raise Failed(f"a {what} bundle was taken")
