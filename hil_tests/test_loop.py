@@ -50,7 +50,7 @@ def test_demo(cli, tmp_path):
     assert found["on_device"] == pytest.approx(found["fitted"], rel=1e-6)
     assert found["prediction_error_before"] > 0.2
     assert found["prediction_error_after"] < 0.02
-    assert (tmp_path / found["report"]).is_file()
+    assert "emulated-data" in (tmp_path / found["report"]).read_text(encoding="utf-8")
 
 
 @pytest.mark.extended

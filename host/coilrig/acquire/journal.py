@@ -64,7 +64,8 @@ class Journal:
                 f"{self._file.path} is a run of {earlier[-1].status['rig']}, and this device is "
                 f"{status.rig}; record it to another file with --out"
             )
-        if earlier and (earlier[-1].status["board"] == "emulator") != (status.board == "emulator"):
+        boot = Boot(status.boot, now, now - status.uptime_ms / 1000, status.model_dump())
+        if earlier and earlier[-1].emulated != boot.emulated:
             raise CoilrigError(
                 f"{self._file.path} would mix emulated and real samples of {status.rig}; "
                 "record to another file with --out"
@@ -76,7 +77,6 @@ class Journal:
                 "a new file"
             )
         notes = [] if self._in_session else self._begin_session()
-        boot = Boot(status.boot, now, now - status.uptime_ms / 1000, status.model_dump())
         if self._file.add_boot(boot) and earlier:
             cause = {"boot": status.boot, "cause": status.reset, "crash": status.crash}
             self._file.add_event("reset", cause)

@@ -53,6 +53,10 @@ class Boot:
     boot_time: float  # Unix time of uptime zero, by the recording computer's clock
     status: dict[str, Any]
 
+    @property
+    def emulated(self) -> bool:
+        return self.status.get("board") == "emulator"
+
 
 def is_run_file(path: str | Path) -> bool:
     """True for any SQLite file; opening it tells whether it is ours."""

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from coilrig.acquire import taken, timeline
-from coilrig.acquire.runfile import FORMAT, RunFile, is_run_file
+from coilrig.acquire.runfile import FORMAT, Boot, RunFile, is_run_file
 from coilrig.acquire.unpacking import SampleTable, unpack
 from coilrig.errors import CoilrigError
 from coilrig.physics.arrays import Array
@@ -93,6 +93,7 @@ def _load(path: str | Path, rig: Rig | None) -> Run:
         np.round(elapsed - elapsed[:1], 3),
         Origin(file.path.name, digest, f"coilrig run file, format {FORMAT}", len(ordered)),
         [
+            *_emulation_notices(file.path, met),
             *_calibration_notices(file.path, rig, stored),
             *_gap_notices(file.path, boots, missing, dropped),
             *_sensor_notices(file.path, samples),
@@ -138,6 +139,14 @@ def _stretch(records: Sequence[bytes], received: float) -> timeline.Stretch:
     return timeline.Stretch(
         first.boot, first.uptime_ms / 1000, last.uptime_ms / 1000, last.boot_time, received
     )
+
+
+def _emulation_notices(path: Path, met: list[Boot]) -> list[Notice]:
+    message = (
+        f"{path.name} was recorded from the emulator, so its readings come from a model. "
+        "Do not publish them as measurements."
+    )
+    return [Notice("emulated-data", message)] if any(each.emulated for each in met) else []
 
 
 def _calibration_notices(path: Path, rig: Rig, stored: list[Rig]) -> list[Notice]:

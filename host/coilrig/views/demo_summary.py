@@ -15,9 +15,9 @@ def demo_summary(outcome: Mapping[str, Any]) -> str:
         f"  fitted             {law('fitted')}",
         f"  on the device      {law('on_device')}",
         "",
-        f"The fitted Nu is within {outcome['nu_error']:.1%} of the truth at every point.",
+        f"The fitted Nu is within {outcome['nu_error']:.2%} of the truth at every point.",
     ]
-    if abs(outcome["fitted"]["c"] - outcome["truth"]["c"]) > 0.1:
+    if abs(outcome["fitted"]["c"] - outcome["truth"]["c"]) > 0.05:
         lines.append("Pr hardly varies on this rig, so the data cannot tell its exponent.")
     lines += [
         f"The device's predicted U was {outcome['prediction_error_before']:.1%} off the measured "
