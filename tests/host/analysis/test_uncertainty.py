@@ -110,17 +110,23 @@ def test_monte_carlo_checks_the_fitted_constants_too():
 
 
 @pytest.mark.extended
-@pytest.mark.parametrize("preset", ["helical-condenser", "double-pipe"])
+@pytest.mark.parametrize("preset", ["helical-condenser", "helical-evaporator", "double-pipe"])
 def test_95_percent_intervals_hold_the_truth_90_to_99_percent_of_the_time(preset):
-    """Each campaign has its own sensor biases, drawn within the preset's limits, and noise."""
-    limits = THERMOCOUPLES | {"flow_annulus": FLOW_LIMIT}
+    """Each campaign has its own sensor biases, drawn within the rig's limits, and noise."""
+    rig, limits = coilrig.load_rig(preset), THERMOCOUPLES | {"flow_annulus": FLOW_LIMIT}
     if preset == "double-pipe":
         truth, law = campaigns.liquid(), (0.023, 0.8, 0.3)
+        limits["flow_tube"] = 0.02 * truth["flow_tube"]
+    elif preset == "helical-evaporator":
+        # The preset's meter is 30 % uncertain at these flows; docs/validation.md has that case.
+        rig = edited_rig(preset, ("0.45 L/min", "0.1 L/min"))
+        truth, law = campaigns.evaporator(), (0.5, 0.8, 1 / 3)
+        limits["flow_annulus"], limits["p_tube"] = campaigns.mass_flow(0.1, 70.0), 0.512
         limits["flow_tube"] = 0.02 * truth["flow_tube"]
     else:
         truth, law = campaigns.condenser(), FLORES
         limits["p_tube"] = 0.512
-    rig, held = coilrig.load_rig(preset), defaultdict(list)
+    held = defaultdict(list)
     for seed in range(200):
         random = np.random.default_rng(seed)
         table = campaigns.noisy(truth, random, kpa=0.01)
