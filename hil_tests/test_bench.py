@@ -83,6 +83,13 @@ def test_other_rigs_run_true(rig, tmp_path):
     assert verdict.outcome == "passed", verdict.detail
 
 
+def test_a_vacuum_gauge_runs_true(tmp_path):
+    text = load_rig("helical-condenser").text.replace('"kPa gauge"', '"kPa vacuum"')
+    (tmp_path / "rig.toml").write_text(text.replace("-101.35, 103.42", "101.35, -103.42"), "utf-8")
+    verdict = verdict_of("nominal", tmp_path, tmp_path / "rig.toml")
+    assert verdict.outcome == "passed", verdict.detail
+
+
 def test_the_firmware_also_runs_on_cpython(tmp_path, monkeypatch):
     monkeypatch.setenv("COILRIG_RUNTIME", "cpython")
     verdict = verdict_of("damaged-bundle", tmp_path)

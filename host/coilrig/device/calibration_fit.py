@@ -130,7 +130,7 @@ def _tolerance(channel: Channel, values: Array, kelvin: float, share: float) -> 
     if channel.span:
         scale = max(scale, float(np.ptp(channel.span.value)))
     if not scale and channel.limit:  # a zero point says nothing of the sensor's range
-        scale = 100 * channel.limit.difference / channel.unit.scale
+        scale = 100 * channel.limit.difference / abs(channel.unit.scale)
     return share * scale
 
 

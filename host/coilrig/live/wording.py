@@ -54,4 +54,5 @@ def from_default(
     name: str, value: float, unit: Unit, means: Mapping[str, float], *, difference: bool = False
 ) -> float:
     zero = 0.0 if difference else to_default(name, Amount(0.0, unit), means)
-    return (value - zero) / to_default(name, Amount(1.0, unit), means, difference=True)
+    size = to_default(name, Amount(1.0, unit), means, difference=True)
+    return (value - zero) / (-size if unit.vacuum and not difference else size)
