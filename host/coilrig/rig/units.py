@@ -184,7 +184,18 @@ def parse_amount(text: object, *dimensions: str) -> Amount:
     units = f" ({unit_names(*dimensions)})" if dimensions else ""
     if match is None or not match[2]:
         raise CoilrigError(f"{text!r} needs a number and its unit{units} together in quotes")
-    number = match[1]
+    return Amount(_value(match[1], text), parse_unit(match[2], *dimensions))
+
+
+def parse_number(text: str) -> float:
+    """Read "5.5" or "5,5", where the unit is already settled."""
+    match = _AMOUNT.fullmatch(text.replace("−", "-"))
+    if match is None or match[2]:
+        raise CoilrigError(f"{text!r} is not a number; give the reading without its unit")
+    return _value(match[1], text)
+
+
+def _value(number: str, text: object) -> float:
     if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", number):
         raise CoilrigError(
             f"the comma in {text!r} could mark decimals or thousands; "
@@ -193,7 +204,7 @@ def parse_amount(text: object, *dimensions: str) -> Amount:
     value = float(number.replace(",", "."))
     if not math.isfinite(value):
         raise CoilrigError(f"{text!r} is too large; check its exponent")
-    return Amount(value, parse_unit(match[2], *dimensions))
+    return value
 
 
 def parse_rate(text: object, *dimensions: str) -> Amount:

@@ -21,17 +21,12 @@ def command(
     from coilrig.acquire.client import Client
     from coilrig.acquire.sources import open_source, require_controller
     from coilrig.cli.output import say
-    from coilrig.errors import CoilrigError
     from coilrig.rig import quantities
+    from coilrig.rig.units import parse_number
 
     quantities.quantity(quantity)
     require_controller(source)
-    try:
-        number = float(value.replace(",", "."))
-    except ValueError:
-        raise CoilrigError(
-            f"{value!r} is not a number; give the reading without its unit"
-        ) from None
+    number = parse_number(value)
     with Client(open_source(source)) as client:
         client.command(f"set {quantity} {number!r}")
     say(f"{quantity} is now {number:g}, in the unit of its channel in the rig file.")
