@@ -13,12 +13,13 @@ from coilrig.acquire.client import Client
 from coilrig.acquire.recorder import Recorder
 from coilrig.acquire.runs import load_run
 from coilrig.acquire.sources import open_source
-from coilrig.device.push import Progress, push
+from coilrig.device.push import push
 from coilrig.device.results import read_fit
 from coilrig.emulator.device import EmulatedDevice
 from coilrig.errors import CoilrigError
 from coilrig.job import analyze
 from coilrig.physics.films import PowerLaw
+from coilrig.progress import Progress
 from coilrig.text import to_json
 from coilrig_core import flags
 

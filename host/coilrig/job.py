@@ -11,15 +11,15 @@ from typing import Any
 
 from coilrig import logs
 from coilrig.acquire import runs
-from coilrig.analysis.monte_carlo import Progress
 from coilrig.analysis.options import Options
 from coilrig.analysis.result import Analysis
 from coilrig.analysis.result_tables import result_tables
-from coilrig.analysis.study import silent, study
+from coilrig.analysis.study import study
 from coilrig.analysis.tables import as_measurements
 from coilrig.errors import CoilrigError
 from coilrig.logs.options import ReadLike, ReadOptions, read_options
 from coilrig.outputs import ANALYSIS_MANIFEST, publish
+from coilrig.progress import Progress, silent
 from coilrig.rig.loader import PRESETS, load_rig
 from coilrig.rig.measurements import Measurements, Window
 from coilrig.rig.model import Rig

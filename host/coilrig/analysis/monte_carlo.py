@@ -1,6 +1,6 @@
 """A check of the first-order uncertainties: the whole reduction, run on randomly drawn errors."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from math import sqrt
 from typing import Any
@@ -13,9 +13,8 @@ from coilrig.analysis.reduction import Points, evaluate
 from coilrig.analysis.uncertainty import Case, Source
 from coilrig.errors import CoilrigError
 from coilrig.physics.arrays import Array
+from coilrig.progress import Progress
 from coilrig.rig.model import Rig
-
-Progress = Callable[[str, float | None], None]
 
 _MOST_CELLS = 2_000_000  # draws times points; each holds about 20 numbers
 

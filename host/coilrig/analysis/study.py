@@ -16,7 +16,6 @@ from coilrig.analysis import (
 )
 from coilrig.analysis.comparison import compare
 from coilrig.analysis.findings import Finding, finding
-from coilrig.analysis.monte_carlo import Progress
 from coilrig.analysis.operating import operating_points
 from coilrig.analysis.options import Options
 from coilrig.analysis.point_checks import check_points
@@ -26,14 +25,11 @@ from coilrig.analysis.selection import point_numbers
 from coilrig.analysis.series import group_series, name_series
 from coilrig.analysis.uncertainty import Propagation
 from coilrig.physics.flags import Flag
+from coilrig.progress import Progress, silent
 from coilrig.rig.measurements import Measurements
 from coilrig.rig.method import checked_wilson_exponent
 from coilrig.rig.model import Rig
 from coilrig.text import plain
-
-
-def silent(what: str, fraction: float | None) -> None:
-    """Progress that goes nowhere."""
 
 
 def study(

@@ -15,9 +15,9 @@ from coilrig.device.calibration_readings import (
     read_file,
     read_live,
 )
-from coilrig.device.push import Progress
 from coilrig.errors import CoilrigError, suggest
 from coilrig.logs.options import ReadOptions
+from coilrig.progress import Progress
 from coilrig.rig.model import Rig
 from coilrig.rig.units import parse_amount
 

@@ -14,7 +14,6 @@ from coilrig.acquire.client import Client
 from coilrig.acquire.journal import check_device
 from coilrig.acquire.runs import is_run_file, load_run
 from coilrig.acquire.sources import open_source
-from coilrig.device.push import Progress
 from coilrig.errors import CoilrigError
 from coilrig.logs import mapping, roles
 from coilrig.logs.cells import NUMBER
@@ -24,6 +23,7 @@ from coilrig.logs.signals import SIGNALS, read_signal
 from coilrig.logs.table import Column, Table, listing, on_lines
 from coilrig.logs.timeline import read_timeline
 from coilrig.physics.arrays import Array
+from coilrig.progress import Progress
 from coilrig.rig.channels import Channel
 from coilrig.rig.measurements import Notice
 from coilrig.rig.model import Rig

@@ -15,8 +15,9 @@ from coilrig.device.doctor_channels import Interpretation, by_bundle, by_rig, ch
 from coilrig.device.doctor_findings import Checkup, Finding
 from coilrig.device.doctor_physics import physics_findings
 from coilrig.device.doctor_sensors import sensor_findings
-from coilrig.device.push import Progress, read_bundle
+from coilrig.device.push import read_bundle
 from coilrig.errors import CoilrigError
+from coilrig.progress import Progress, silent
 from coilrig.rig.model import Rig
 from coilrig.rig.source_kinds import Agilent34970ASource
 from coilrig_core import flags, status
@@ -38,7 +39,7 @@ def examine(
     *,
     watch_s: float = 2.0,
     patience_s: float = PATIENCE_S,
-    progress: Progress = lambda what, fraction: None,
+    progress: Progress = silent,
 ) -> Checkup:
     """Changes nothing on a controller, and takes no sample away from a later recording."""
     transport = open_source(source, rig)

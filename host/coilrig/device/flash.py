@@ -9,12 +9,13 @@ from coilrig.acquire.status import About, DeviceStatus
 from coilrig.device import flash_ports
 from coilrig.device.bundles import Coefficients, build_bundle
 from coilrig.device.flash_confirm import confirm
-from coilrig.device.flash_copy import Copied, Report, copy_tree
+from coilrig.device.flash_copy import Copied, copy_tree
 from coilrig.device.flash_files import compiled
 from coilrig.device.flash_pins import check_pins
 from coilrig.device.flash_repl import Repl, Runtime, stopped
 from coilrig.device.tree import device_tree
 from coilrig.errors import CoilrigError
+from coilrig.progress import Progress
 from coilrig.rig.identity import exchanger_hash
 from coilrig.rig.model import Rig
 from coilrig_core.bundle import Bundle
@@ -40,7 +41,7 @@ def flash(
     port: str,
     rig: Rig,
     secrets: Mapping[str, Any] | None,
-    report: Report,
+    report: Progress,
     *,
     source: bool = False,
     wait_s: float = 120.0,

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from coilrig.device.flash_files import MAIN, SECRETS, digest
 from coilrig.device.flash_repl import Repl
 from coilrig.errors import CoilrigError
+from coilrig.progress import Progress
 
 BACKUP = "before-coilrig"
 
@@ -19,8 +20,6 @@ _NOTICE = b'print("coilrig_fw: flashing was interrupted. Run coilrig flash again
 _MARK = b"coilrig_fw"  # in the notice and in the real main.py
 _SPARE_BLOCKS = 6  # for new folders, and the file that is being replaced
 
-Report = Callable[[str, float | None], None]
-
 
 @dataclass(frozen=True)
 class Copied:
@@ -29,7 +28,7 @@ class Copied:
     moved_aside: list[str]  # where the owner's own files of the same names now are
 
 
-def copy_tree(repl: Repl, tree: Mapping[str, bytes], report: Report) -> Copied:
+def copy_tree(repl: Repl, tree: Mapping[str, bytes], report: Progress) -> Copied:
     report("Comparing files", None)
     present = repl.sizes(*_PACKAGES, SECRETS, *(name for name in tree if not _in_package(name)))
     foreign = _foreign(repl, present)

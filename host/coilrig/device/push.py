@@ -1,23 +1,17 @@
 """Sending a bundle to a device, and making sure of what it then holds."""
 
 import base64
-from collections.abc import Callable
 
 from coilrig.acquire.client import Client
 from coilrig.acquire.status import DeviceStatus
 from coilrig.device.bundles import Coefficients, build_bundle, with_coefficients
 from coilrig.errors import CoilrigError
+from coilrig.progress import Progress, silent
 from coilrig.rig.identity import calibration_hash, exchanger_hash
 from coilrig.rig.model import Rig
 from coilrig_core.bundle import MAX_SIZE, Bundle, BundleError
 
-Progress = Callable[[str, float | None], None]
-
 _PART_BYTES = 126  # in base64, with its signature, this just fits a command frame
-
-
-def _quiet(what: str, fraction: float | None) -> None:
-    pass
 
 
 def push(
@@ -27,7 +21,7 @@ def push(
     fitted_on: Rig | None = None,
     rig: Rig | None = None,
     force: bool = False,
-    progress: Progress = _quiet,
+    progress: Progress = silent,
 ) -> DeviceStatus:
     """Change the device's correlation; with `rig`, its geometry, calibration and limits too.
 
@@ -83,7 +77,7 @@ def _pushed_coefficients(status: DeviceStatus) -> Coefficients | None:
     return Coefficients(**held.model_dump())
 
 
-def send_bundle(client: Client, data: bytes, progress: Progress = _quiet) -> DeviceStatus:
+def send_bundle(client: Client, data: bytes, progress: Progress = silent) -> DeviceStatus:
     client.fetch_status()
     client.command(f"begin {len(data)}")
     for offset in range(0, len(data), _PART_BYTES):
@@ -96,7 +90,7 @@ def send_bundle(client: Client, data: bytes, progress: Progress = _quiet) -> Dev
     return client.fetch_status()
 
 
-def read_bundle(client: Client, progress: Progress = _quiet) -> bytes:
+def read_bundle(client: Client, progress: Progress = silent) -> bytes:
     """The bundle in force, from the device's flash."""
     progress("Reading the device's bundle", None)
     data = b""
