@@ -8,7 +8,7 @@ import pytest
 
 from coilrig import load_rig
 from coilrig.acquire.client import Client
-from coilrig.acquire.serial_transport import SerialTransport
+from coilrig.acquire.transports.serial_port import SerialTransport
 from coilrig.bench.runner import SCENARIOS, play
 from coilrig.bench.targets import emulated
 from coilrig.emulator.cables import Cables, Socket

@@ -8,7 +8,7 @@ import time
 import numpy as np
 import pytest
 
-from coilrig.acquire.runfile import RunFile, is_run_file
+from coilrig.acquire.runfile.store import RunFile, is_run_file
 from coilrig.errors import CoilrigError
 
 pytestmark = pytest.mark.usefixtures("real_micropython")

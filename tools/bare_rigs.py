@@ -12,10 +12,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from coilrig.device.config import mqtt_config
-from coilrig.device.flash_files import write_folder
-from coilrig.device.secrets import link_secrets
-from coilrig.device.tree import device_tree
+from coilrig.acquire.secrets import link_secrets
+from coilrig.bundle.config import mqtt_config
+from coilrig.device.flash.files import write_folder
+from coilrig.device.flash.tree import device_tree
 from coilrig.emulator.firmware import HEAP_SIZE, interpreter
 from coilrig.rig.model import Rig
 from coilrig.rig.network import Broker

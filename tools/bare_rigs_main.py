@@ -8,7 +8,7 @@ from binascii import unhexlify
 
 from coilrig_fw import ticks, wiring
 from coilrig_fw.app import App
-from coilrig_fw.links.mqtt import MqttLink
+from coilrig_fw.links.mqtt.link import MqttLink
 from coilrig_fw.ports.base import Port
 from coilrig_fw.schedule import Schedule
 

@@ -7,10 +7,24 @@ from coilrig_core import frames
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import Any, Protocol
 
     from coilrig_core.auth import Signer
-    from coilrig_fw.app import App
+    from coilrig_fw.bundle_store import BundleStore
+    from coilrig_fw.sampler import Sampler
+
+    class Commanded(Protocol):
+        boot: int
+        latest: bytes
+        bundles: BundleStore
+        sampler: Sampler
+
+        def status(self) -> "dict[str, Any]": ...
+
+        def announce(self) -> None: ...
+
+        def set_clock(self, unix_seconds: int) -> None: ...
+
 
 _READ_ONLY = ("status", "sample", "get")
 _CHANGING = ("begin", "put", "commit", "rollback", "set", "clock")
@@ -18,7 +32,7 @@ _GET_BYTES = 768
 
 
 class Commands:
-    def __init__(self, app: "App", signer: "Signer") -> None:
+    def __init__(self, app: "Commanded", signer: "Signer") -> None:
         self._app = app
         self._signer = signer
         self._last_request = self._last_reply = b""

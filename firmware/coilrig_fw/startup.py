@@ -37,7 +37,7 @@ def _build(config: "dict[str, Any]", port: "Any") -> App:
     drivers = wiring.build_drivers(config["sources"], port)
     app = App(config, port, drivers, port.links(), key)
     if config.get("mqtt"):
-        from coilrig_fw.links.mqtt import MqttLink  # it takes RAM, so only where it is wanted
+        from coilrig_fw.links.mqtt.link import MqttLink  # it takes RAM, so only where it is wanted
 
         app.links.append(MqttLink(app, port, config["mqtt"], secrets))
     return app
@@ -48,7 +48,7 @@ def _open_port(config: "dict[str, Any]") -> "Any":
         from coilrig_fw.ports.desktop import DesktopPort
 
         return DesktopPort(config)
-    from coilrig_fw.ports.board import BoardPort
+    from coilrig_fw.ports.board.port import BoardPort
 
     return BoardPort(config)
 

@@ -7,7 +7,7 @@ import time
 
 import pytest
 
-from coilrig.device.bundles import Coefficients, build_bundle
+from coilrig.bundle.building import Coefficients, build_bundle
 from tools.pico import disk
 from tools.pico.bench import Bench
 from tools.pico.board import Pico

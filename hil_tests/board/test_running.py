@@ -5,7 +5,7 @@ The tests share one board, since a boot takes the emulator half a minute. Each l
 
 import pytest
 
-from coilrig.device.bundles import Coefficients
+from coilrig.bundle.building import Coefficients
 from coilrig.device.push import push
 from coilrig_core import flags, status
 from tools.pico import replay

@@ -12,8 +12,8 @@ from coilrig.acquire.recorder import Recorder
 from coilrig.acquire.sources import open_source
 from coilrig.emulator.device import EmulatedDevice
 from coilrig.live.notes import Notes
-from coilrig.live.server import LivePage
 from coilrig.live.session import Session
+from coilrig.live.web.server import LivePage
 from tests.host.live.bench import BY_HAND, Bench, small_rig
 
 expect = pytest.importorskip("playwright.sync_api").expect

@@ -69,9 +69,9 @@ def run():
     app = App(config, port, drivers, [], bytes(32))
     app.step()
     before = free()
-    for name in ("mqtt", "mqtt_dns", "mqtt_tls", "wifi"):
+    for name in ("mqtt.link", "mqtt.dns", "mqtt.tls", "wifi"):
         __import__("coilrig_fw.links." + name)
-    link = sys.modules["coilrig_fw.links.mqtt"].MqttLink(app, port, config["mqtt"], {})
+    link = sys.modules["coilrig_fw.links.mqtt.link"].MqttLink(app, port, config["mqtt"], {})
     app.links.append(link)
     while len(PUBLISHED) < 3 and link.problem in ("", "connecting"):
         app.step()

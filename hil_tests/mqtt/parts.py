@@ -10,12 +10,12 @@ from paho.mqtt import client as paho
 
 from coilrig.acquire.background import in_background
 from coilrig.acquire.client import Client
-from coilrig.acquire.mqtt import open_mqtt
 from coilrig.acquire.recorder import Recorder
 from coilrig.acquire.runs import load_run
 from coilrig.acquire.sources import open_source
+from coilrig.acquire.transports.mqtt import open_mqtt
 from coilrig.rig.network import Broker
-from coilrig_fw.links.mqtt_packets import Parser
+from coilrig_fw.links.mqtt.packets import Parser
 
 PATIENCE_S = 90
 

@@ -6,9 +6,9 @@ from datetime import UTC, datetime, timedelta
 import pytest
 import trustme
 
-from coilrig.acquire.mqtt import open_mqtt
-from coilrig.acquire.transport import LinkDown
-from coilrig.device import secrets
+from coilrig.acquire import secrets
+from coilrig.acquire.transports.base import LinkDown
+from coilrig.acquire.transports.mqtt import open_mqtt
 from coilrig.emulator.networked import NetworkedDevice
 from hil_tests.mqtt.parts import assert_whole, by_cable, connected, until, whole_recording
 

@@ -7,12 +7,12 @@ import threading
 import pytest
 
 from coilrig.acquire import fleet as fleet_module
+from coilrig.acquire import secrets
 from coilrig.acquire.fleet import Fleet
-from coilrig.acquire.journal import Journal
-from coilrig.acquire.mqtt import open_mqtt
 from coilrig.acquire.recorder import Recorder
-from coilrig.acquire.runfile import RunFile
-from coilrig.device import secrets
+from coilrig.acquire.runfile.journal import Journal
+from coilrig.acquire.runfile.store import RunFile
+from coilrig.acquire.transports.mqtt import open_mqtt
 from coilrig.emulator.networked import NetworkedDevice
 from coilrig.errors import CoilrigError
 from coilrig.rig.loader import load_rig

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from coilrig.device.config import device_config, mqtt_config
-from coilrig.device.tree import device_tree
+from coilrig.bundle.config import device_config, mqtt_config
+from coilrig.device.flash.tree import device_tree
 from coilrig.emulator.plant import Plant
 from coilrig.emulator.signals import Sensors
 from coilrig.rig.network import Broker

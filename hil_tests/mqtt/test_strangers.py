@@ -5,8 +5,8 @@ import struct
 
 import pytest
 
-from coilrig.acquire.runfile import RunFile
-from coilrig.device.bundles import Coefficients
+from coilrig.acquire.runfile.store import RunFile
+from coilrig.bundle.building import Coefficients
 from coilrig.device.push import push, roll_back
 from coilrig.emulator.networked import NetworkedDevice
 from coilrig.rig.loader import preset_text

@@ -7,9 +7,9 @@ from coilrig.errors import CoilrigError
 from coilrig_core import VERSION as __version__
 
 if TYPE_CHECKING:
-    from coilrig.analysis.rating import rate
-    from coilrig.analysis.reduction import reduce
+    from coilrig.analysis.points.reduction import reduce
     from coilrig.job import analyze
+    from coilrig.prediction.rating.rate import rate
     from coilrig.rig.loader import load_rig
     from coilrig.simulation import simulate
 
@@ -19,8 +19,8 @@ __all__ = ["CoilrigError", "__version__", "analyze", "load_rig", "rate", "reduce
 _HOMES = {
     "analyze": "coilrig.job",
     "load_rig": "coilrig.rig.loader",
-    "rate": "coilrig.analysis.rating",
-    "reduce": "coilrig.analysis.reduction",
+    "rate": "coilrig.prediction.rating.rate",
+    "reduce": "coilrig.analysis.points.reduction",
     "simulate": "coilrig.simulation",
 }
 

@@ -11,11 +11,11 @@ from typing import Any
 
 from coilrig import logs
 from coilrig.acquire import runs
-from coilrig.analysis.options import Options
-from coilrig.analysis.result import Analysis
-from coilrig.analysis.result_tables import result_tables
+from coilrig.analysis.points.options import Options
+from coilrig.analysis.points.tables import as_measurements
+from coilrig.analysis.result.analysis import Analysis
+from coilrig.analysis.result.tables import result_tables
 from coilrig.analysis.study import study
-from coilrig.analysis.tables import as_measurements
 from coilrig.errors import CoilrigError
 from coilrig.logs.options import ReadLike, ReadOptions, read_options
 from coilrig.outputs import ANALYSIS_MANIFEST, publish

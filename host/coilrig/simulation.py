@@ -8,15 +8,15 @@ from typing import Any
 
 from coilrig import logs
 from coilrig.acquire.runs import is_run_file
-from coilrig.analysis.dynamics import Simulation, driven, step_response
-from coilrig.analysis.pushable import fitted_rig
-from coilrig.analysis.rating_case import RigLike, case_of
-from coilrig.analysis.rating_correlation import CorrelationLike, loaded
-from coilrig.analysis.result import Analysis
+from coilrig.analysis.result.analysis import Analysis
+from coilrig.analysis.result.pushable import fitted_rig
 from coilrig.errors import CoilrigError
 from coilrig.job import PathLike, read_data
 from coilrig.logs.options import ReadLike
 from coilrig.outputs import SIMULATION_MANIFEST, publish
+from coilrig.prediction.dynamics import Simulation, driven, step_response
+from coilrig.prediction.rating.case import RigLike, case_of
+from coilrig.prediction.rating.correlation import CorrelationLike, loaded
 from coilrig.text import to_json
 
 

@@ -5,8 +5,8 @@ import json
 from functools import cache
 
 from coilrig import load_rig
-from coilrig.device.bundles import Coefficients, build_bundle
-from coilrig.device.config import device_config
+from coilrig.bundle.building import Coefficients, build_bundle
+from coilrig.bundle.config import device_config
 from coilrig_core import frames, sample
 from coilrig_core.auth import Signer
 from coilrig_fw import ticks

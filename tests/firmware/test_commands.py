@@ -8,7 +8,7 @@ from itertools import count
 
 import pytest
 
-from coilrig.device.bundles import Coefficients, build_bundle
+from coilrig.bundle.building import Coefficients, build_bundle
 from coilrig_core import flags, frames
 from coilrig_core.auth import Signer
 from tests.firmware.bare_device import RIG, BareDevice, bundle_with

@@ -8,9 +8,9 @@ import pytest
 
 import coilrig
 from coilrig.acquire.export import run_table
-from coilrig.acquire.runfile import Boot, RunFile
+from coilrig.acquire.runfile.store import Boot, RunFile
 from coilrig.acquire.runs import load_run, stored_rig
-from coilrig.device.bundles import Coefficients, with_coefficients
+from coilrig.bundle.building import Coefficients, with_coefficients
 from coilrig.device.results import read_fit
 from coilrig.rig.identity import calibration_hash, exchanger_hash
 from coilrig_core.bundle import Bundle

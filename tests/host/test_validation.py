@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import coilrig
-from coilrig.analysis.comparison import CONDENSER_SETS
-from coilrig.physics import water
+from coilrig.analysis.fitting.comparison import CONDENSER_SETS
+from coilrig.physics.fluids import water
 from coilrig.shipped import EXAMPLES
 from tests.host.analysis import campaigns
 from tests.host.analysis.campaigns import D_I, D_O, WALL

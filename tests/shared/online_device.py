@@ -1,6 +1,6 @@
 """The device's sums on CPython, fed from a state of the plant."""
 
-from coilrig.device.bundles import Coefficients, build_bundle
+from coilrig.bundle.building import Coefficients, build_bundle
 from coilrig.emulator.plant import TRUTH
 from coilrig.emulator.signals import Sensors
 from coilrig.rig.identity import wired_signals

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from iapws import IAPWS97
 
 from coilrig import reduce
-from coilrig.device.bundles import build_bundle
+from coilrig.bundle.building import build_bundle
 from coilrig.emulator.forward import steady_state
 from coilrig.emulator.plant import TRUTH
 from coilrig.rig.identity import wired_signals

@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 from iapws import _iapws97Constants as if97
 
-from coilrig.device.bundles import build_bundle
-from coilrig.device.tree import device_tree
+from coilrig.bundle.building import build_bundle
+from coilrig.device.flash.tree import device_tree
 from coilrig.emulator.firmware import interpreter
 from coilrig.emulator.plant import Plant
 from coilrig.emulator.signals import Sensors

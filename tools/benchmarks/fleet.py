@@ -13,9 +13,9 @@ from unittest.mock import patch
 import psutil
 
 from coilrig.acquire.client import Client
-from coilrig.acquire.mqtt import MqttTransport
-from coilrig.acquire.runfile import RunFile
-from coilrig.device.secrets import CONFIG_DIR
+from coilrig.acquire.runfile.store import RunFile
+from coilrig.acquire.secrets import CONFIG_DIR
+from coilrig.acquire.transports.mqtt import MqttTransport
 from coilrig.rig.loader import load_rig
 from coilrig.rig.network import Broker
 from tools.bare_rigs import bare_rigs

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import SimpleNamespace
 
-from coilrig.acquire.runfile import Boot, RunFile
+from coilrig.acquire.runfile.store import Boot, RunFile
 from coilrig.acquire.runs import load_run
 from coilrig.acquire.status import DeviceStatus
 from coilrig.emulator.plant import Plant

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from coilrig.acquire.runs import calibrated
-from coilrig.analysis.reduction import reduce
-from coilrig.device.bundles import Coefficients, build_bundle
-from coilrig.device.config import device_config
+from coilrig.analysis.points.reduction import reduce
+from coilrig.bundle.building import Coefficients, build_bundle
+from coilrig.bundle.config import device_config
 from coilrig.emulator.forward import State
 from coilrig.emulator.plant import TRUTH
 from coilrig.emulator.signals import Sensors

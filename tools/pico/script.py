@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from coilrig.device.flash_files import compiled
-from coilrig.device.tree import device_tree, firmware_sources
+from coilrig.device.flash.files import compiled
+from coilrig.device.flash.tree import device_tree, firmware_sources
 from coilrig.rig.model import Rig
 from tools import pico_image
 from tools.pico import disk

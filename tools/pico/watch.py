@@ -5,9 +5,9 @@ from contextlib import suppress
 from typing import Self, TypeVar
 
 from coilrig.acquire.client import Client
-from coilrig.acquire.serial_transport import SerialTransport
 from coilrig.acquire.status import DeviceStatus
-from coilrig.acquire.transport import LinkDown
+from coilrig.acquire.transports.base import LinkDown
+from coilrig.acquire.transports.serial_port import SerialTransport
 from coilrig_core.sample import Sample
 from tools.pico.board import Pico
 

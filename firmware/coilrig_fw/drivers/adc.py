@@ -8,8 +8,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+    from coilrig_fw.drivers.base import Port
     from coilrig_fw.drivers.stepped import Steps
-    from coilrig_fw.wiring import Port
 
 _BURST = 4  # conversions of each channel between waits, which spreads them over mains cycles
 _CLIPPING = 0.999  # of full scale

@@ -7,9 +7,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from coilrig_fw.drivers.base import Reading
+    from coilrig_fw.drivers.base import I2c, Port, Reading
     from coilrig_fw.drivers.stepped import Steps
-    from coilrig_fw.wiring import I2c, Port
 
 _RESULT = 0
 _CONFIG = 1

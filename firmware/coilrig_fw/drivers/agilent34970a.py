@@ -9,9 +9,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from coilrig_fw.drivers.base import Reading, Stream
+    from coilrig_fw.drivers.base import Port, Reading, Stream
     from coilrig_fw.drivers.stepped import Steps
-    from coilrig_fw.wiring import Port
 
 _REPLY_MS = 3000
 _PROBE_MS = 400  # for an instrument already known to be silent, so that other sources keep pace

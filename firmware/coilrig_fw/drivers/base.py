@@ -4,6 +4,7 @@ from coilrig_core import status
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any, Protocol
 
     class Stream(Protocol):
@@ -14,6 +15,51 @@ if TYPE_CHECKING:
 
         def write(self, __data: bytes) -> int | None:
             """Return how many bytes were taken."""
+
+    class Spi(Protocol):
+        def write_readinto(self, __sent: bytes, __received: bytearray) -> object: ...
+
+    class I2c(Protocol):
+        """Both methods raise OSError when no chip acknowledges."""
+
+        def readfrom_mem(self, __address: int, __register: int, __count: int) -> bytes: ...
+
+        def writeto_mem(self, __address: int, __register: int, __data: bytes) -> object: ...
+
+    class Output(Protocol):
+        def value(self, __level: int) -> object: ...
+
+    class Port(Protocol):
+        """A board, or a stand-in for one. `settings` is the source's entry in config.json.
+
+        A method raises if it cannot open its bus. Sources may share an SPI or I2C bus.
+        """
+
+        def uart(self, settings: "dict[str, Any]") -> Stream:
+            """Keys: uart, tx, rx, baud, bits, parity ("none", "even", "odd"), stop_bits, de.
+
+            Give it a receive buffer of 1024 bytes. `de` is None or an RS-485 direction pin,
+            which the stream holds high from the start of a write until its last bit is out.
+            """
+
+        def spi(self, settings: "dict[str, Any]") -> Spi:
+            """Keys: spi, sck, mosi, miso. Mode 1, most significant bit first, 1 MHz."""
+
+        def i2c(self, settings: "dict[str, Any]") -> I2c:
+            """Keys: i2c, scl, sda. 100 kHz."""
+
+        def output(self, pin: int, level: int) -> Output:
+            """An output pin that starts at `level`."""
+
+        def adc(self, pin: int) -> "Callable[[], float]":
+            """A function that converts once and returns volts at the pin."""
+
+        def counter(self, pin: int, pull: str) -> "Callable[[], tuple[int, int]]":
+            """Count rising edges on a pin pulled "up", "down" or "none".
+
+            The function returns the count and the microsecond ticks of the latest edge, which
+            must belong together, both modulo 2**30.
+            """
 
 
 _PROBATION = 2  # good samples withheld after a thermocouple has been open

@@ -10,7 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from coilrig_fw.wiring import Port
+    from coilrig_fw.drivers.base import Port
 
 
 def build(settings: "dict[str, Any]", port: "Port") -> "Manual":

@@ -7,9 +7,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from coilrig_fw.drivers.base import Reading
+    from coilrig_fw.drivers.base import Output, Port, Reading, Spi
     from coilrig_fw.drivers.stepped import Steps
-    from coilrig_fw.wiring import Output, Port, Spi
 
 _WRITE = 0x80
 _ONE_SHOT = 0x40

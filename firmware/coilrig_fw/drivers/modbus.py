@@ -8,9 +8,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from coilrig_fw.drivers.base import Reading, Stream
+    from coilrig_fw.drivers.base import Port, Reading, Stream
     from coilrig_fw.drivers.stepped import Steps
-    from coilrig_fw.wiring import Port
 
 KEPT_BYTES = 64
 _REST_TIMEOUTS = 3

@@ -9,9 +9,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from coilrig_fw.drivers.base import Reading
+    from coilrig_fw.drivers.base import Port, Reading
     from coilrig_fw.drivers.stepped import Steps
-    from coilrig_fw.wiring import Port
 
     Counter = Callable[[], tuple[int, int]]
 

@@ -1,4 +1,4 @@
-"""What the firmware needs from the machine it runs on, besides the buses in `wiring`."""
+"""What the firmware needs from the machine it runs on, besides the buses in `drivers.base`."""
 
 import time
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any, Self
 
 from coilrig.acquire.status import DeviceStatus, parse_status
-from coilrig.acquire.transport import LinkDown, Transport
+from coilrig.acquire.transports.base import LinkDown, Transport
 from coilrig.errors import CoilrigError
 from coilrig_core import frames, sample
 from coilrig_core.sample import Sample

@@ -7,11 +7,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from coilrig.acquire.mqtt import EVERY_RIG, MqttTransport, no_key_advice, says_online
-from coilrig.acquire.mqtt_connection import Connection, Message
 from coilrig.acquire.recorder import Recorder
-from coilrig.acquire.transport import LinkDown
-from coilrig.device.secrets import rig_key
+from coilrig.acquire.secrets import rig_key
+from coilrig.acquire.transports.base import LinkDown
+from coilrig.acquire.transports.broker import Connection, Message
+from coilrig.acquire.transports.mqtt import EVERY_RIG, MqttTransport, no_key_advice, says_online
 from coilrig.errors import CoilrigError
 from coilrig.rig.model import RIG_ID, Rig
 from coilrig.rig.network import Broker

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from coilrig.acquire.client import Client, Refused
-from coilrig.acquire.journal import Journal, check_device
-from coilrig.acquire.runfile import RunFile
+from coilrig.acquire.runfile.journal import Journal, check_device
+from coilrig.acquire.runfile.store import RunFile
 from coilrig.acquire.status import DeviceStatus
-from coilrig.acquire.transport import LinkDown, Transport
+from coilrig.acquire.transports.base import LinkDown, Transport
 from coilrig.errors import CoilrigError
 from coilrig.rig.model import Rig
 from coilrig_core.sample import Sample

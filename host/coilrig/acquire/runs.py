@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from coilrig.acquire import taken, timeline
-from coilrig.acquire.runfile import FORMAT, Boot, RunFile, is_run_file
-from coilrig.acquire.unpacking import SampleTable, unpack
+from coilrig.acquire.runfile import taken, timeline
+from coilrig.acquire.runfile.store import FORMAT, Boot, RunFile, is_run_file
+from coilrig.acquire.runfile.unpacking import SampleTable, unpack
 from coilrig.errors import CoilrigError
 from coilrig.physics.arrays import Array
 from coilrig.rig.identity import calibration_hash, wired_signals

@@ -1,7 +1,7 @@
 """From a SOURCE, as users write it, to a transport."""
 
-from coilrig.acquire.serial_transport import SerialTransport
-from coilrig.acquire.transport import Transport
+from coilrig.acquire.transports.base import Transport
+from coilrig.acquire.transports.serial_port import SerialTransport
 from coilrig.errors import CoilrigError
 from coilrig.rig.model import Rig
 
@@ -19,11 +19,11 @@ def is_direct(source: str) -> bool:
 def open_source(source: str, rig: Rig | None = None) -> Transport:
     """A transport that has yet to be opened. Only a directly attached 34970A needs the rig."""
     if is_mqtt(source):
-        from coilrig.acquire.mqtt import open_mqtt
+        from coilrig.acquire.transports.mqtt import open_mqtt
 
         return open_mqtt(source)
     if is_direct(source):
-        from coilrig.acquire.direct import open_direct
+        from coilrig.acquire.direct.transport import open_direct
 
         if rig is None:
             raise CoilrigError(f"{source} has no controller to know its channels; add --rig RIG")

@@ -4,26 +4,21 @@ from typing import Any
 
 import numpy as np
 
-from coilrig.analysis import (
-    correlation,
-    document,
-    duties,
-    fit_checks,
-    fits,
-    monte_carlo,
-    uncertainty,
-    wilson,
-)
-from coilrig.analysis.comparison import compare
-from coilrig.analysis.findings import Finding, finding
-from coilrig.analysis.operating import operating_points
-from coilrig.analysis.options import Options
-from coilrig.analysis.point_checks import check_points
-from coilrig.analysis.reduction import evaluate, model_of
-from coilrig.analysis.result import FORMAT, Analysis
-from coilrig.analysis.selection import point_numbers
-from coilrig.analysis.series import group_series, name_series
-from coilrig.analysis.uncertainty import Propagation
+from coilrig.analysis.checks import fits as fit_checks
+from coilrig.analysis.checks import monte_carlo
+from coilrig.analysis.checks.points import check_points
+from coilrig.analysis.fitting import correlation, duties, fits, wilson
+from coilrig.analysis.fitting.comparison import compare
+from coilrig.analysis.points.findings import Finding, finding
+from coilrig.analysis.points.operating import operating_points
+from coilrig.analysis.points.options import Options
+from coilrig.analysis.points.reduction import evaluate, model_of
+from coilrig.analysis.points.selection import point_numbers
+from coilrig.analysis.points.series import group_series, name_series
+from coilrig.analysis.result import document
+from coilrig.analysis.result.analysis import FORMAT, Analysis
+from coilrig.analysis.uncertainty import propagation as uncertainty
+from coilrig.analysis.uncertainty.propagation import Propagation
 from coilrig.physics.flags import Flag
 from coilrig.progress import Progress, silent
 from coilrig.rig.measurements import Measurements

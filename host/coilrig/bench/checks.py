@@ -6,10 +6,10 @@ from math import isclose
 
 import numpy as np
 
-from coilrig.acquire.runfile import RunFile
+from coilrig.acquire.runfile.store import RunFile
+from coilrig.acquire.runfile.unpacking import unpack
 from coilrig.acquire.runs import calibrated
-from coilrig.acquire.unpacking import unpack
-from coilrig.analysis.reduction import reduce
+from coilrig.analysis.points.reduction import reduce
 from coilrig.bench.session import Session, expect
 from coilrig.rig.model import Rig
 from coilrig_core.sample import Sample

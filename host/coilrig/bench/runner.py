@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
-from coilrig.bench import bundle_scenarios, link_scenarios, sensor_scenarios
+from coilrig.bench.scenarios import bundles, links, sensors
 from coilrig.bench.session import Failed, Session, Skipped
 from coilrig.bench.targets import Target
 from coilrig.errors import CoilrigError, suggest
@@ -40,21 +40,21 @@ class Verdict:
 SCENARIOS = {
     scenario.name: scenario
     for scenario in (
-        Scenario(sensor_scenarios.nominal),
-        Scenario(sensor_scenarios.open_thermocouple),
-        Scenario(sensor_scenarios.broken_transducer),
-        Scenario(sensor_scenarios.daq_silent),
-        Scenario(sensor_scenarios.daq_restart),
-        Scenario(sensor_scenarios.split_replies),
-        Scenario(link_scenarios.bit_errors),
-        Scenario(link_scenarios.unplugged),
-        Scenario(link_scenarios.host_stalls),
-        Scenario(link_scenarios.device_reset),
-        Scenario(link_scenarios.spool_overflow, link_scenarios.SMALL_SPOOL),
-        Scenario(bundle_scenarios.air_leak),
-        Scenario(bundle_scenarios.push_rollback),
-        Scenario(bundle_scenarios.bad_push),
-        Scenario(bundle_scenarios.damaged_bundle),
+        Scenario(sensors.nominal),
+        Scenario(sensors.open_thermocouple),
+        Scenario(sensors.broken_transducer),
+        Scenario(sensors.daq_silent),
+        Scenario(sensors.daq_restart),
+        Scenario(sensors.split_replies),
+        Scenario(links.bit_errors),
+        Scenario(links.unplugged),
+        Scenario(links.host_stalls),
+        Scenario(links.device_reset),
+        Scenario(links.spool_overflow, links.SMALL_SPOOL),
+        Scenario(bundles.air_leak),
+        Scenario(bundles.push_rollback),
+        Scenario(bundles.bad_push),
+        Scenario(bundles.damaged_bundle),
     )
 }
 

@@ -9,7 +9,7 @@ from typing import Self
 from coilrig.acquire.background import in_background
 from coilrig.acquire.client import Client
 from coilrig.acquire.recorder import Recorder
-from coilrig.acquire.serial_transport import SerialTransport
+from coilrig.acquire.transports.serial_port import SerialTransport
 from coilrig.bench.targets import Target
 from coilrig.emulator.firmware import Firmware
 from coilrig.errors import CoilrigError

@@ -11,8 +11,8 @@ import serial
 
 from coilrig.acquire.client import Client
 from coilrig.acquire.recorder import Recorder
-from coilrig.acquire.serial_transport import CONSOLE_BAUD, SerialTransport, open_port
-from coilrig.device.bundles import build_bundle
+from coilrig.acquire.transports.serial_port import CONSOLE_BAUD, SerialTransport, open_port
+from coilrig.bundle.building import build_bundle
 from coilrig.device.push import read_bundle, send_bundle
 from coilrig.emulator.cables import Cables, Socket
 from coilrig.emulator.device import EmulatedDevice

@@ -4,8 +4,8 @@ from collections import defaultdict
 from pathlib import Path
 
 from coilrig.acquire.fleet import Fleet
-from coilrig.acquire.mqtt import EVERY_RIG
 from coilrig.acquire.sources import is_mqtt
+from coilrig.acquire.transports.mqtt import EVERY_RIG
 from coilrig.cli.interrupts import on_interrupt
 from coilrig.cli.output import say, warn
 from coilrig.errors import CoilrigError

@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
 from coilrig.acquire.recorder import Recorder
-from coilrig.acquire.taken import is_guided
+from coilrig.acquire.runfile.taken import is_guided
 from coilrig.cli.output import console, say, warn
 from coilrig.live.notes import Lookout, Note, Notes
 
@@ -36,9 +36,9 @@ def watching(recorder: Recorder, *, web: Web | None, campaign: bool) -> Iterator
         notes.echo = _print
         yield
         return
-    from coilrig.live.server import LivePage
     from coilrig.live.session import Session
-    from coilrig.live.terminal import terminal_view
+    from coilrig.live.terminal.loop import terminal_view
+    from coilrig.live.web.server import LivePage
 
     with ExitStack() as stack:
         if on_terminal and sys.stderr.isatty():  # the view has the window until the end
@@ -65,8 +65,8 @@ def watching(recorder: Recorder, *, web: Web | None, campaign: bool) -> Iterator
 @contextmanager
 def showing_demo(recorder: Recorder, web: Web, until_the_end: ExitStack) -> Iterator[None]:
     """The emulator is the operator. The page outlasts the recording, to show its last state."""
-    from coilrig.live.server import LivePage
     from coilrig.live.session import Session
+    from coilrig.live.web.server import LivePage
 
     guided = recorder.rig.campaign is not None
     session = Session(recorder, _notes_of(recorder), campaign=guided, from_boot=True)

@@ -4,7 +4,7 @@ import base64
 
 from coilrig.acquire.client import Client
 from coilrig.acquire.status import DeviceStatus
-from coilrig.device.bundles import Coefficients, build_bundle, with_coefficients
+from coilrig.bundle.building import Coefficients, build_bundle, with_coefficients
 from coilrig.errors import CoilrigError
 from coilrig.progress import Progress, silent
 from coilrig.rig.identity import calibration_hash, exchanger_hash

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from coilrig.analysis.pushable import choose_fit, fitted_rig, read_result
-from coilrig.device.bundles import Coefficients
+from coilrig.analysis.result.pushable import choose_fit, fitted_rig, read_result
+from coilrig.bundle.building import Coefficients
 from coilrig.errors import CoilrigError
 from coilrig.rig.model import Rig
 

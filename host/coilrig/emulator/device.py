@@ -9,8 +9,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Self
 
-from coilrig.device.bundles import Coefficients, build_bundle
-from coilrig.device.tree import device_tree
+from coilrig.bundle.building import Coefficients, build_bundle
+from coilrig.device.flash.tree import device_tree
 from coilrig.emulator.cables import Cables, Pty, Socket
 from coilrig.emulator.ends import HAS_PTY
 from coilrig.emulator.firmware import Firmware

@@ -12,8 +12,9 @@ import numpy as np
 from scipy.optimize import brentq
 
 from coilrig.errors import CoilrigError
-from coilrig.physics import films, water
 from coilrig.physics.arrays import ZERO_CELSIUS, as_array
+from coilrig.physics.films import single_phase as films
+from coilrig.physics.fluids import water
 from coilrig.rig.model import Rig
 
 State = dict[str, float]  # by quantity, in default units

@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from typing import Any
 
 from coilrig.acquire.client import Client, NoAnswer, Refused
-from coilrig.acquire.mqtt import MqttTransport, says_online
-from coilrig.acquire.mqtt_connection import Connection
-from coilrig.device.config import mqtt_config
-from coilrig.device.secrets import CONFIG_DIR, link_secrets, with_login
+from coilrig.acquire.secrets import CONFIG_DIR, link_secrets, with_login
+from coilrig.acquire.transports.broker import Connection
+from coilrig.acquire.transports.mqtt import MqttTransport, says_online
+from coilrig.bundle.config import mqtt_config
 from coilrig.emulator.broker import EmbeddedBroker
 from coilrig.emulator.device import EmulatedDevice
 from coilrig.errors import CoilrigError

@@ -6,7 +6,7 @@ from dataclasses import replace
 from math import ceil, exp
 
 from coilrig.emulator.forward import State, steady_state
-from coilrig.physics.films import PowerLaw
+from coilrig.physics.films.single_phase import PowerLaw
 from coilrig.rig.measurements import in_default_unit
 from coilrig.rig.model import Rig
 from coilrig.rig.units import Amount

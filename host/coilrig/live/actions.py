@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from coilrig.acquire.recorder import Recorder
-from coilrig.acquire.taken import Position
+from coilrig.acquire.runfile.taken import Position
 from coilrig.errors import CoilrigError
 from coilrig.live.follower import Follower
 from coilrig.live.readout import hand_read

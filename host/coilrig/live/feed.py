@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from coilrig.acquire.runfile import RunFile
+from coilrig.acquire.runfile.store import RunFile
+from coilrig.acquire.runfile.unpacking import SampleTable, unpack
 from coilrig.acquire.status import DeviceStatus
-from coilrig.acquire.unpacking import SampleTable, unpack
 from coilrig.physics.arrays import Array
 from coilrig_core.sample import identify
 

@@ -4,16 +4,16 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from coilrig.acquire.runfile import RunFile
+from coilrig.acquire.runfile.store import RunFile
+from coilrig.acquire.runfile.taken import KIND, Ledger, Position, Taken
+from coilrig.acquire.runfile.unpacking import unpack
 from coilrig.acquire.status import DeviceStatus
-from coilrig.acquire.taken import KIND, Ledger, Position, Taken
-from coilrig.acquire.unpacking import unpack
-from coilrig.live.analyst import Job
+from coilrig.live.campaign.analyst import Job
+from coilrig.live.campaign.found import Found
+from coilrig.live.campaign.guide import Guide
+from coilrig.live.campaign.insight import insight
+from coilrig.live.campaign.plan import Plan
 from coilrig.live.feed import Feed
-from coilrig.live.found import Found
-from coilrig.live.guide import Guide
-from coilrig.live.insight import insight
-from coilrig.live.plan import Plan
 from coilrig.live.recent import Means, Recent, point_means
 from coilrig.live.trends import SPANS, Trend
 from coilrig.rig.model import Rig

@@ -4,8 +4,8 @@ from typing import Any
 
 from coilrig.acquire.recorder import Recorder
 from coilrig.acquire.status import DeviceStatus
-from coilrig.device.doctor_findings import ChannelState
-from coilrig.device.doctor_sensors import sensor_findings
+from coilrig.device.doctor.findings import ChannelState
+from coilrig.device.doctor.sensors import sensor_findings
 from coilrig.live.wording import MISSING, figures, label, unit_text
 from coilrig.rig.identity import wired_signals
 from coilrig.rig.model import Rig

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from coilrig.acquire.runs import calibrated
-from coilrig.analysis import steps
-from coilrig.analysis.steady import (
+from coilrig.analysis.points import steps
+from coilrig.analysis.points.steady import (
     MIN_SAMPLES,
     Index,
     Limits,

@@ -7,16 +7,16 @@ from dataclasses import asdict
 from typing import Any, Self
 
 from coilrig.acquire.recorder import Recorder
-from coilrig.acquire.runfile import RunFile
-from coilrig.acquire.taken import Position
+from coilrig.acquire.runfile.store import RunFile
+from coilrig.acquire.runfile.taken import Position
 from coilrig.device.alarm_advice import alarm_texts
 from coilrig.errors import CoilrigError
 from coilrig.live import actions, readout
-from coilrig.live.analyst import Analyst
-from coilrig.live.campaign_view import campaign_points, campaign_summary
+from coilrig.live.campaign.analyst import Analyst
+from coilrig.live.campaign.plan import Plan
+from coilrig.live.campaign.view import campaign_points, campaign_summary
 from coilrig.live.follower import Follower
 from coilrig.live.notes import Notes
-from coilrig.live.plan import Plan
 from coilrig.live.settling import Prompt, excess, movement, settling
 from coilrig.live.wording import clock
 from coilrig_core.sample import Sample

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from coilrig.analysis.steady import Steadiness
+from coilrig.analysis.points.steady import Steadiness
 from coilrig.live.recent import Recent
 from coilrig.live.wording import clock, figures, from_default, label, unit_text
 

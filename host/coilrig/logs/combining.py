@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from coilrig.errors import CoilrigError
-from coilrig.logs import ordering
+from coilrig.logs.time import ordering
 from coilrig.rig.measurements import Measurements, Notice
 from coilrig.rig.quantities import LABELS, MEASURED
 
@@ -36,6 +36,10 @@ def combine(parts: Sequence[Measurements]) -> Measurements:
         },
         origins=[origin for part in parts for origin in part.origins],
         notices=[notice for part in parts for notice in part.notices],
+    )
+    firsts = np.cumsum([0, *(len(part.origins) for part in parts)])
+    whole.origin_of_row = np.concatenate(
+        [first + part.row_origins() for first, part in zip(firsts, parts, strict=False)]
     )
     for part in parts:
         if lacking := [name for name in names if name not in part.columns]:
@@ -100,6 +104,7 @@ def _share_time_axis(whole: Measurements, parts: Sequence[Measurements]) -> None
 
     time = whole.columns["time"] = whole.columns["time"] + shifts[piece]
     rows = rows[np.argsort(time[rows], kind="stable")]
+    whole.origin_of_row = whole.row_origins()[rows]
     whole.columns = {name: values[rows] for name, values in whole.columns.items()}
     windows = {
         replace(window, start=window.start + shift, end=window.end + shift)

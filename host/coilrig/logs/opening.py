@@ -6,11 +6,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from coilrig.errors import CoilrigError
-from coilrig.logs.delimited import read_delimited
-from coilrig.logs.grid import Dialect
+from coilrig.logs.formats.delimited import read_delimited
+from coilrig.logs.formats.workbook import Suits, read_workbook
 from coilrig.logs.options import DECIMAL_MARKS, SEPARATORS, ReadOptions
-from coilrig.logs.table import Table
-from coilrig.logs.workbook import Suits, read_workbook
+from coilrig.logs.structure.grid import Dialect
+from coilrig.logs.structure.table import Table
 from coilrig.rig.quantities import LABELS
 
 _OTHER_FILES = {
@@ -41,23 +41,6 @@ def read_table(path: Path, options: ReadOptions, suits: Suits | None = None) -> 
     if packed:
         return read_workbook(path, dialect, options.sheet, suits)
     return read_delimited(path, dialect, options.encoding)
-
-
-def format_name(table: Table) -> str:
-    """Which program wrote the file, as far as its layout shows. Reading does not depend on it."""
-    keys = [column.heading.key for column in table.columns]
-    numbered = [column.heading for column in table.columns if column.heading.channel]
-    container = "CSV" if table.sheet is None else "xlsx"
-    if {"boot", "seq"} <= set(keys):
-        return f"coilrig export {container}"
-    if numbered and keys[0].startswith("scansweeptime"):
-        return f"BenchVue {container}"
-    if numbered and keys[0] == "sweep" and numbered[0].key.startswith("chan"):
-        return f"USB-stick {container}"
-    timed = len(keys) > 2 and "fraction" in table.columns[1].traits
-    if numbered and timed and table.columns[2].heading.text[0].isdigit():
-        return f"BenchLink {container}"
-    return container
 
 
 def sha256(path: Path) -> str:

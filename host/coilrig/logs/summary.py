@@ -7,13 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from coilrig.logs import mapping, roles
-from coilrig.logs.faults import Faults
-from coilrig.logs.opening import format_name, naming, read_table
+from coilrig.logs.mapping import columns as mapping
+from coilrig.logs.mapping.faults import Faults
+from coilrig.logs.opening import naming, read_table
 from coilrig.logs.options import DECIMAL_MARKS, SEPARATORS, ReadOptions
-from coilrig.logs.ordering import usual_step
-from coilrig.logs.table import Column, Table
-from coilrig.logs.timeline import Timeline, read_timeline
+from coilrig.logs.structure import roles
+from coilrig.logs.structure.maker import format_name
+from coilrig.logs.structure.table import Column, Table
+from coilrig.logs.time.ordering import usual_step
+from coilrig.logs.time.timeline import Timeline, read_timeline
 from coilrig.physics.arrays import Array
 from coilrig.rig.channels import Channel
 from coilrig.rig.measurements import Measurements, Notice

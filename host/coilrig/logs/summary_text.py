@@ -2,8 +2,8 @@
 
 from rich.cells import cell_len
 
+from coilrig.logs.structure.table import some
 from coilrig.logs.summary import ChannelSummary, Summary
-from coilrig.logs.table import some
 from coilrig.text import printable
 
 _HEAD = ("column", "unit", "quantity", "mean", "min", "max", "missing", "")

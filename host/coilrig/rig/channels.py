@@ -7,6 +7,7 @@ from numpy.polynomial import Polynomial
 from pydantic import Field, PlainValidator, model_validator
 
 from coilrig.rig.fields import KeyProblem, Section, positive_amount
+from coilrig.rig.meters import Metering
 from coilrig.rig.units import Amount, Unit, parse_unit
 from coilrig_core.calibration import evaluate
 
@@ -47,7 +48,7 @@ class ModbusValue(Section):
     order: ByteOrder = "ABCD"
 
 
-class Channel(Section):
+class Channel(Metering):
     source: str | None = None
     channel: int | None = None
     minus: int | None = None  # the other input of a differential pair

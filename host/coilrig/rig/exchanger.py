@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from coilrig.physics.geometry import Geometry
+from coilrig.physics.surfaces.geometry import Geometry
 from coilrig.rig.fields import Conductivity, KeyProblem, Metres, Section
 
 

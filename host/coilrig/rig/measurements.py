@@ -58,6 +58,10 @@ class Measurements:
     origins: list[Origin] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     windows: list[Window] = field(default_factory=list)  # points taken in a guided campaign
+    origin_of_row: NDArray[np.intp] | None = None  # places in `origins`, where there are several
+
+    def row_origins(self) -> NDArray[np.intp]:
+        return np.zeros(len(self), np.intp) if self.origin_of_row is None else self.origin_of_row
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values()), ()))
@@ -89,7 +93,7 @@ def to_default_units(rig: Rig, readings: Mapping[str, tuple[ArrayLike, Unit]]) -
 
 def metered_density(flow: str, columns: Mapping[str, Any]) -> Array:
     """kg/m3 of the liquid that a volume flow meter on this stream sees."""
-    from coilrig.physics import water  # slow to import, and `inspect` never gets here
+    from coilrig.physics.fluids import water
 
     inlet = INLETS.get(flow)
     if inlet is not None and inlet not in columns:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from pydantic import Field, PositiveFloat, field_validator
 
 from coilrig.errors import CoilrigError
-from coilrig.physics.films import FilmName, PowerLaw
+from coilrig.physics.films.single_phase import FilmName, PowerLaw
 from coilrig.rig.fields import Fraction, Section
 
 MethodName = Literal["consistent", "published"]

@@ -7,8 +7,8 @@ from typing import Literal, Self
 from pydantic import PrivateAttr, field_validator, model_validator
 
 from coilrig.errors import CoilrigError
-from coilrig.physics.films import COILED_ONLY, Film
-from coilrig.physics.geometry import Geometry
+from coilrig.physics.films.single_phase import COILED_ONLY, Film
+from coilrig.physics.surfaces.geometry import Geometry
 from coilrig.rig import quantities
 from coilrig.rig.campaign import CampaignSection
 from coilrig.rig.channels import Channel

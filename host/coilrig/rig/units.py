@@ -114,6 +114,7 @@ _TABLE: dict[str, list[tuple[str, float, str]]] = {
     "voltage": [("V", 1.0, "vdc volt volts"), ("mV", 1e-3, "mvdc")],
     "current": [("mA", 1.0, "madc"), ("A", 1e3, "adc amp amps")],
     "frequency": [("Hz", 1.0, ""), ("kHz", 1e3, "")],
+    "resistance": [("ohm", 1.0, "ohms ω"), ("kohm", 1e3, "kω")],
     "fraction": [("%", 0.01, "percent")],
 }
 _OFFSETS = {"K": -273.15, "degF": -32 * 5 / 9}

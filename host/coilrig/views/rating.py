@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from coilrig.analysis.dynamics import Simulation
-from coilrig.analysis.findings import Finding
-from coilrig.analysis.rating import Rating
-from coilrig.analysis.rating_case import Case
+from coilrig.analysis.points.findings import Finding
+from coilrig.prediction.dynamics import Simulation
+from coilrig.prediction.rating.case import Case
+from coilrig.prediction.rating.rate import Rating
 
 _FILM = "W/(m2 K)"
 _ROWS = {  # key: label, unit and scale

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from coilrig.analysis.dynamics import OUTLETS, Simulation
 from coilrig.physics.arrays import Array
+from coilrig.prediction.dynamics import OUTLETS, Simulation
 from coilrig.rig.quantities import MEASURED
 from coilrig.views.figures.chart import Axis, Chart, Panel, Trace
 from coilrig.views.figures.style import BLUE, DASHED, ORANGE, VERMILION, Style

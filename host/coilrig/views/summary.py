@@ -10,7 +10,7 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from coilrig.analysis.result_tables import fits_of
+from coilrig.analysis.result.tables import fits_of
 from coilrig.text import printable
 
 Entry = Mapping[str, Any]

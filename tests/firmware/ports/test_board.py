@@ -59,8 +59,8 @@ def boot(monkeypatch, tmp_path):
             importing.setitem(sys.modules, "time", chip.time)
             importing.setattr(sys, "platform", platform)
             importing.setattr(os, "uname", lambda: SimpleNamespace(machine=name), raising=False)
-            importlib.import_module(_MODULES + "_pulses")
-            return chip, importlib.import_module(_MODULES).BoardPort(config)
+            importlib.import_module(_MODULES + ".pulses")
+            return chip, importlib.import_module(_MODULES + ".port").BoardPort(config)
 
     yield start
     for name in [name for name in sys.modules if name.startswith(_MODULES)]:

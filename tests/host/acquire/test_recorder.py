@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from coilrig import load_rig
 from coilrig.acquire.client import Client, NoAnswer
 from coilrig.acquire.recorder import Recorder
-from coilrig.acquire.runfile import RunFile
+from coilrig.acquire.runfile.store import RunFile
 from coilrig.acquire.sources import open_source
-from coilrig.acquire.transport import Transport
-from coilrig.device.bundles import Coefficients
+from coilrig.acquire.transports.base import Transport
+from coilrig.bundle.building import Coefficients
 from coilrig.device.push import calibration_doubt, push
 from coilrig.emulator.device import EmulatedDevice
 from coilrig.errors import CoilrigError

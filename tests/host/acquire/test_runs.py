@@ -10,9 +10,9 @@ import pytest
 
 from coilrig import load_rig, logs
 from coilrig.acquire.export import check_replaceable, run_table
-from coilrig.acquire.runfile import Boot, RunFile
+from coilrig.acquire.runfile.store import Boot, RunFile
+from coilrig.acquire.runfile.unpacking import unpack
 from coilrig.acquire.runs import load_run, read_run, stored_rig
-from coilrig.acquire.unpacking import unpack
 from coilrig.errors import CoilrigError
 from coilrig.rig.loader import parse_rig
 from coilrig_core import status

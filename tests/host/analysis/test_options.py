@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import coilrig
-from coilrig.analysis.options import Options
+from coilrig.analysis.points.options import Options
 from coilrig.rig.measurements import Window
 from tests.host.analysis.campaigns import CHECK_POINT
 

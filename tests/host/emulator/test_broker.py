@@ -1,7 +1,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
-from coilrig.acquire.mqtt_connection import Connection
+from coilrig.acquire.transports.broker import Connection
 from coilrig.emulator.broker import EmbeddedBroker
 from hil_tests.mqtt.parts import bystander
 

@@ -5,14 +5,14 @@ from functools import cache
 from types import SimpleNamespace
 
 from coilrig.acquire.recorder import Recorder
-from coilrig.acquire.runfile import Boot, RunFile
+from coilrig.acquire.runfile.store import Boot, RunFile
 from coilrig.acquire.sources import open_source
 from coilrig.acquire.status import DeviceStatus
 from coilrig.emulator.plant import Plant
 from coilrig.emulator.signals import Sensors
 from coilrig.live import actions
+from coilrig.live.campaign.plan import Plan
 from coilrig.live.follower import Follower
-from coilrig.live.plan import Plan
 from coilrig.rig.identity import wired_signals
 from coilrig.rig.loader import parse_rig, preset_text
 from coilrig_core import status

@@ -93,7 +93,7 @@ def command(
 
         context.with_resource(drawing_ahead())
 
-    from coilrig.analysis.selection import parse_exponents, parse_seconds
+    from coilrig.analysis.points.selection import parse_exponents, parse_seconds
     from coilrig.cli import output
     from coilrig.job import analyze
     from coilrig.views.summary import print_summary

@@ -8,7 +8,7 @@ from coilrig.cli import log_options
 from coilrig.cli.options import JsonOption
 
 if TYPE_CHECKING:
-    from coilrig.device.calibration_fit import Correction
+    from coilrig.device.calibration.fit import Correction
 
 _SHOWN_POINTS = 20
 
@@ -74,8 +74,8 @@ def command(
     from datetime import date
 
     from coilrig.cli.output import print_json, progress, say, warn
-    from coilrig.device.calibration import Calibration, Request
-    from coilrig.device.calibration_file import check_writable, write_corrections
+    from coilrig.device.calibration.procedure import Calibration, Request
+    from coilrig.device.calibration.rig_file import check_writable, write_corrections
     from coilrig.errors import CoilrigError
     from coilrig.rig.loader import load_rig
 

@@ -5,7 +5,7 @@ import typer
 from coilrig.cli.options import JsonOption, SourceArgument
 
 if TYPE_CHECKING:
-    from coilrig.device.doctor_findings import Checkup
+    from coilrig.device.doctor.findings import Checkup
 
 
 def command(
@@ -35,7 +35,7 @@ def command(
     from dataclasses import asdict
 
     from coilrig.cli.output import print_json, progress
-    from coilrig.device.doctor import examine
+    from coilrig.device.doctor.checkup import examine
     from coilrig.errors import CoilrigError
     from coilrig.rig.loader import load_rig
 

@@ -72,9 +72,9 @@ def command(
 
 
 def _networked(rig: "Rig", url: str, notes: list[str], **options: Any) -> "EmulatedDevice":
-    from coilrig.acquire.mqtt_connection import BrokerRefused
-    from coilrig.acquire.transport import LinkDown
-    from coilrig.device.secrets import check_rig_id, store_login
+    from coilrig.acquire.secrets import check_rig_id, store_login
+    from coilrig.acquire.transports.base import LinkDown
+    from coilrig.acquire.transports.broker import BrokerRefused
     from coilrig.emulator.networked import NetworkedDevice, check_id_is_free
     from coilrig.rig.network import parse_mqtt_url
 

@@ -6,7 +6,7 @@ import typer
 from coilrig.cli.options import JsonOption, RigOption
 
 if TYPE_CHECKING:
-    from coilrig.device.flash import Flashed
+    from coilrig.device.flash.flashing import Flashed
 
 
 def command(
@@ -48,13 +48,13 @@ def command(
       coilrig flash COM5 --rig rig.toml
       coilrig flash --to-dir board --rig rig.toml
     """
+    from coilrig.acquire.secrets import device_secrets
     from coilrig.cli.output import print_json, progress, say, warn
     from coilrig.cli.passwords import ask_password
-    from coilrig.device.flash import flash
-    from coilrig.device.flash_files import write_folder
-    from coilrig.device.flash_ports import find_board
-    from coilrig.device.secrets import device_secrets
-    from coilrig.device.tree import device_tree
+    from coilrig.device.flash.files import write_folder
+    from coilrig.device.flash.flashing import flash
+    from coilrig.device.flash.ports import find_board
+    from coilrig.device.flash.tree import device_tree
     from coilrig.errors import CoilrigError
     from coilrig.rig.loader import load_rig
 

@@ -52,7 +52,7 @@ def command(
             raise CoilrigError("those options say how to read a log; name it with --from FILE")
         text, advice = preset_text(preset), ["Put in your own geometry and channels."]
     else:
-        from coilrig.logs.drafting import draft_rig
+        from coilrig.logs.mapping.drafting import draft_rig
 
         draft = draft_rig(source, preset, options)
         text, advice = draft.text, ["Put in your own geometry: the dimensions are the preset's."]

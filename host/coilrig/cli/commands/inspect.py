@@ -30,7 +30,7 @@ def command(
     Example:
       coilrig inspect examples/benchlink-condenser.csv --rig helical-condenser
     """
-    from coilrig.acquire.runfile import is_run_file
+    from coilrig.acquire.runfile.store import is_run_file
     from coilrig.cli.output import print_json, say, warn
     from coilrig.logs.summary import summarize_file, summarize_measurements
     from coilrig.logs.summary_text import describe

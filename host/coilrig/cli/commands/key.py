@@ -27,8 +27,8 @@ def command(
     """
     import hashlib
 
+    from coilrig.acquire import secrets
     from coilrig.cli.output import say
-    from coilrig.device import secrets
     from coilrig.errors import CoilrigError
 
     if export and from_file:

@@ -29,11 +29,11 @@ def command(
     import os
     from dataclasses import replace
 
-    from coilrig.acquire.mqtt import EVERY_RIG
-    from coilrig.acquire.mqtt_connection import Connection
+    from coilrig.acquire import secrets
+    from coilrig.acquire.transports.broker import Connection
+    from coilrig.acquire.transports.mqtt import EVERY_RIG
     from coilrig.cli.output import say
     from coilrig.cli.passwords import ask_password
-    from coilrig.device import secrets
     from coilrig.errors import CoilrigError
     from coilrig.rig.network import parse_mqtt_url
     from coilrig_core import topics

@@ -33,8 +33,8 @@ def command(
       coilrig rate --rig helical-condenser --correlation a=1.684,b=0.6897,c=1.5398
         --at p_tube=8.2kPa --at t_tube_out=27.5C --at t_annulus_in=17.5C --at flow_annulus=5L/min
     """
-    from coilrig.analysis.rating import rate
     from coilrig.cli.output import print_json, say
+    from coilrig.prediction.rating.rate import rate
     from coilrig.views.rating import rating_lines
 
     rating = rate(

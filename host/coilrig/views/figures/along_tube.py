@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from coilrig.analysis.result import Analysis
-from coilrig.physics import profile
+from coilrig.analysis.result.analysis import Analysis
+from coilrig.physics.solve import profile
 from coilrig.views.figures.chart import Axis, Chart, Note, Panel, Trace
 from coilrig.views.figures.labels import number
 from coilrig.views.figures.style import BLUE, DASHED, DASHED_RULE, VERMILION, Style

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from coilrig.analysis.dynamics import replay
-from coilrig.analysis.result import Analysis
+from coilrig.analysis.result.analysis import Analysis
 from coilrig.physics.arrays import Array, as_array
+from coilrig.prediction.dynamics import replay
 from coilrig.rig.quantities import MEASURED
 from coilrig.views.figures.chart import Axis, Chart, Panel, Trace
 from coilrig.views.figures.labels import number

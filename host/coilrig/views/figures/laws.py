@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coilrig.analysis.result_tables import fits_of
+from coilrig.analysis.result.tables import fits_of
 from coilrig.physics.arrays import Array, as_array
 from coilrig.views.figures.point_sets import Entry
 

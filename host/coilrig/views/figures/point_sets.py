@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from coilrig.analysis.result import Analysis
+from coilrig.analysis.result.analysis import Analysis
 from coilrig.physics.arrays import Array, as_array
 from coilrig.views.figures.chart import Trace
 from coilrig.views.figures.style import LEFT_OUT, SERIES, Style

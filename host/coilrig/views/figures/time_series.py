@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from coilrig.analysis.result import Analysis
+from coilrig.analysis.result.analysis import Analysis
 from coilrig.physics.arrays import Array, as_array
 from coilrig.rig.quantities import MEASURED
 from coilrig.views.figures.chart import Axis, Chart, Note, Panel, Trace

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from coilrig.analysis.result import Analysis
+from coilrig.analysis.result.analysis import Analysis
 from coilrig.views.figures.second_process import start_drawing
 from coilrig.views.report.page import render_page
 from coilrig.views.report.sections import sections_of

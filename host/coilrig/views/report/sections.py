@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from coilrig.analysis.result import Analysis
+from coilrig.analysis.result.analysis import Analysis
 from coilrig.views.figures import (
     agreement,
     along_tube,

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from coilrig.analysis.result import Analysis
-from coilrig.analysis.result_tables import result_tables
+from coilrig.analysis.result.analysis import Analysis
+from coilrig.analysis.result.tables import result_tables
 from coilrig.logs.writing import write_workbook
 from coilrig.views.figures.along_tube import typical_profile
 from coilrig.views.report.provenance import provenance

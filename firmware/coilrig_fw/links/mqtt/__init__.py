@@ -1,0 +1,1 @@
+"""Frames through an MQTT broker."""

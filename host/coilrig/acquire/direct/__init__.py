@@ -1,0 +1,1 @@
+"""Instruments plugged straight into this computer."""

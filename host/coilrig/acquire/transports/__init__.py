@@ -1,0 +1,1 @@
+"""The links to a device: a serial port, or an MQTT broker."""

@@ -1,0 +1,1 @@
+"""What is doubtful about a result, and what to do about it."""

@@ -1,0 +1,1 @@
+"""Wilson plots and correlations."""

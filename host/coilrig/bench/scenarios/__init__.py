@@ -1,0 +1,1 @@
+"""What the bench puts a device through."""

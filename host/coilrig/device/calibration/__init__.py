@@ -1,0 +1,1 @@
+"""Correcting channels from readings taken under known conditions."""

@@ -1,0 +1,1 @@
+"""The guided campaign, and what its points say so far."""

@@ -1,0 +1,1 @@
+"""A recording on a web page."""

@@ -1,0 +1,222 @@
+"""A table's mapped columns as quantities in default units."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from coilrig.errors import CoilrigError
+from coilrig.logs.mapping import plausibility
+from coilrig.logs.mapping.columns import (
+    holds,
+    meant,
+    named_quantity,
+    stated_units,
+    written_by_coilrig,
+)
+from coilrig.logs.mapping.faults import Faults
+from coilrig.logs.mapping.signals import Reading, read_signal
+from coilrig.logs.options import ReadOptions
+from coilrig.logs.structure.cells import NUMBER, STAMP, TEXT
+from coilrig.logs.structure.table import Column, Table, listing, on_lines
+from coilrig.physics.arrays import Array
+from coilrig.rig.channels import Channel
+from coilrig.rig.measurements import to_default_units
+from coilrig.rig.model import Rig
+from coilrig.rig.quantities import LABELS, MEASURED
+from coilrig.rig.units import Unit, parse_amount, says_gauge_or_absolute
+
+_GLITCHES = 0.1  # the share of a log's values that may be impossible before the unit is blamed
+
+
+class Conversion:
+    def __init__(
+        self, table: Table, mapped: Mapping[str, Column], rig: Rig, options: ReadOptions
+    ) -> None:
+        self.table, self.mapped, self.rig, self.options = table, mapped, rig, options
+        self.units = stated_units(table, mapped, options)
+        self.accepted = {
+            meant(table, mapped, "--accept-suspect", key) for key in options.accept_suspect
+        }
+
+    def columns(self, choices: list[Column], *, is_log: bool) -> dict[str, NDArray[Any]]:
+        """Every quantity found, a value for each of the table's rows.
+
+        `choices` are the columns to offer for one that is missing.
+        """
+        self._check_present(choices)
+        readings: dict[str, Reading] = {}
+        for name in MEASURED:
+            if name in self.mapped and (reading := self._read(name, readings)):
+                readings[name] = reading
+                self._note_unused_channel(name, reading)
+        stated: dict[str, tuple[ArrayLike, Unit]] = {
+            name: (np.where(np.isfinite(reading.values), reading.values, np.nan), reading.unit)
+            for name, reading in readings.items()
+        }
+        for name, text in self.options.constants.items():
+            if name in MEASURED:
+                try:
+                    amount = parse_amount(text, *MEASURED[name].dimensions)
+                except CoilrigError as error:
+                    raise CoilrigError(f"--constant {name}: {error}") from error
+                stated[name] = amount.value, amount.unit
+                self._note_replaced(name, choices)
+        with np.errstate(all="ignore"):
+            converted = to_default_units(self.rig, stated)
+        columns = {n: np.array(np.broadcast_to(x, len(self.table))) for n, x in converted.items()}
+        # The barometer and the temperatures first: a fault in them shows in the others too.
+        for name in sorted(stated, key=lambda name: (name != "p_ambient", name[0] != "t")):
+            self._check_possible(name, columns[name], readings.get(name), is_log)
+        return columns | self._labels()
+
+    def _supplied(self, name: str) -> bool:
+        return name in (*self.options.constants, *self.options.deferred, *self.rig.constants)
+
+    def _check_present(self, choices: list[Column]) -> None:
+        missing = [n for n in self.rig.required if n not in self.mapped and not self._supplied(n)]
+        if not missing:
+            return
+        described = [
+            f"{name} (channel {channel.channel} in the rig file)"
+            if (channel := self.rig.channels.get(name)) and channel.channel
+            else name
+            for name in missing
+        ]
+        raise CoilrigError(
+            f"no column for {', '.join(described)}. {listing(choices)}. Add "
+            + " ".join(f'--column "{name}=HEADER"' for name in missing)
+            + f', or for what was not logged --constant "{missing[-1]}=AMOUNT UNIT"'
+        )
+
+    def _read(self, name: str, earlier: Mapping[str, Reading]) -> Reading | None:
+        column = self.mapped[name]
+        needed = name in self.rig.required or (
+            name == "p_ambient" and any(reading.unit.gauge for reading in earlier.values())
+        )
+        needed = needed and not self._supplied(name)
+        if column.kind != NUMBER:
+            found = "dates or times" if column.kind == STAMP else repr(max(column.values[:9]))
+            raise CoilrigError(
+                f"column {column} is {name}, but it holds {found}, not numbers. Put any unit in "
+                f"the header, or choose another column with --column {name}=HEADER"
+            )
+        if np.isnan(column.values).all():
+            if needed:
+                raise CoilrigError(
+                    f"column {column} is {name}, but it is empty. If it holds formulas, save the "
+                    f'workbook in a spreadsheet program; or give --constant "{name}=AMOUNT UNIT"'
+                )
+            return None
+        reading = read_signal(name, column, self._channel(name), self.units.get(column))
+        faults = Faults.of(column, reading.out_of_range)
+        about = f"column {column} ({name}): {faults}"
+        if faults.suspect and column not in self.accepted:
+            advice = (
+                f"{about}, so its other values cannot be trusted. Check its wiring, map another "
+                f"column with --column {name}=HEADER, or insist with --accept-suspect {name}"
+            )
+            if needed:
+                raise CoilrigError(advice)
+            self.table.note("suspect-channel", f"left out {advice}.")
+            return None
+        if faults.count:
+            code = "suspect-channel" if faults.suspect else "missing-readings"
+            self.table.note(code, f"{about}; they count as missing.")
+        self._note_assumptions(name, column, reading)
+        return reading
+
+    def _channel(self, name: str) -> Channel | None:
+        """None for a column that coilrig calibrated itself, even if the channel names it."""
+        ours = named_quantity(self.mapped[name].heading) == name and written_by_coilrig(self.table)
+        return None if ours else self.rig.channels.get(name)
+
+    def _note_unused_channel(self, name: str, reading: Reading) -> None:
+        column, channel = self.mapped[name], self._channel(name)
+        if channel is None or not reading.final:
+            return
+        if channel.correction:
+            self.table.note(
+                "unused-correction",
+                f"column {column} was taken as calibrated already, so the correction of "
+                f"channels.{name} was not applied. If it holds the sensor's own readings, add "
+                f"column = {column} under [channels.{name}] in the rig file.",
+            )
+        own = channel.unit
+        stated = column in self.units or says_gauge_or_absolute(column.heading.unit_text)
+        if own.gauge and channel.signal == "value" and own.name == reading.unit.name and not stated:
+            self.table.note(
+                "assumed-unit",
+                f"column {column} was taken as absolute pressure, though channels.{name} is in "
+                f'{own}. Say which it is with --unit "{name}={own}" or '
+                f'--unit "{name}={own.name} abs".',
+            )
+
+    def _note_replaced(self, name: str, readings: list[Column]) -> None:
+        if name in self.options.columns:
+            return
+        channel = self.rig.channels.get(name)
+        header = (channel and channel.column) or ""
+        for column in readings:
+            spare = column not in self.mapped.values() and column.kind == NUMBER
+            logged = holds(column, name, channel, readings) or column.heading.matches(header)
+            if spare and logged and np.isfinite(column.values).any():
+                self.table.note(
+                    "replaced-readings",
+                    f"--constant replaced the readings of {name} in column {column}. Leave it out "
+                    f"to use them, or add --column {name}=none if they are wrong.",
+                )
+
+    def _note_assumptions(self, name: str, column: Column, reading: Reading) -> None:
+        if column in self.units:
+            return
+        if reading.assumed and name in self.options.columns:
+            message = f"column {column} states no unit, and was taken as {reading.unit}"
+        elif column.heading.unit_text.lower() == "psi" and name != "p_ambient":
+            message = f"column {column} was taken as absolute pressure, not psig"
+            if reading.unit.gauge:
+                return
+        else:
+            return
+        self.table.note("assumed-unit", f'{message}; --unit "{name}=UNIT" says otherwise.')
+
+    def _check_possible(
+        self, name: str, values: Array, reading: Reading | None, is_log: bool
+    ) -> None:
+        limits = plausibility.bounds(self.rig, name, assumed=bool(reading and reading.assumed))
+        rows = np.flatnonzero(plausibility.impossible(values, limits))
+        if not len(rows):
+            return
+        default = MEASURED[name].default_unit
+        possible = f"{name} lies between {limits[0]:.4g} and {limits[1]:.5g} {default}"
+        if limits[0] == -limits[1]:
+            possible = f"this exchanger cannot pass more than {limits[1]:.3g} {default}"
+        if reading is None:
+            constant = self.options.constants[name]
+            raise CoilrigError(f"--constant {name}={constant} is impossible: {possible}")
+        column, row = self.mapped[name], rows[0]
+        given = f"{reading.values[row]:g} {reading.unit}"
+        if str(reading.unit) != default:
+            given += f" ({values[row]:.5g} {default})"
+        lines = self.table.lines[rows].tolist()
+        about = f"{on_lines(lines)}, column {column}: {given} is impossible, since {possible}"
+        few = is_log and len(rows) <= _GLITCHES * np.isfinite(values).sum()
+        if not few and column not in self.accepted:
+            gauge = ", with gauge if it is one" if default == "kPa" else ""
+            raise CoilrigError(
+                f'{about}. Is the unit wrong? Give --unit "{name}=UNIT"{gauge}. If the unit is '
+                f"right, --accept-suspect {name} counts such values as missing"
+            )
+        values[rows] = np.nan
+        self.table.note("impossible-values", f"{about}; such values count as missing.")
+
+    def _labels(self) -> dict[str, NDArray[Any]]:
+        labels: dict[str, NDArray[Any]] = {}
+        for name in LABELS:
+            column = self.mapped.get(name)
+            if name in self.options.constants:
+                labels[name] = np.full(len(self.table), self.options.constants[name], object)
+            elif column and column.kind == TEXT and any(column.values):
+                labels[name] = column.values
+        return labels

@@ -1,0 +1,20 @@
+"""Which program wrote a table."""
+
+from coilrig.logs.structure.table import Table
+
+
+def format_name(table: Table) -> str:
+    """Which program wrote the file, as far as its layout shows. Reading does not depend on it."""
+    keys = [column.heading.key for column in table.columns]
+    numbered = [column.heading for column in table.columns if column.heading.channel]
+    container = "CSV" if table.sheet is None else "xlsx"
+    if {"boot", "seq"} <= set(keys):
+        return f"coilrig export {container}"
+    if numbered and keys[0].startswith("scansweeptime"):
+        return f"BenchVue {container}"
+    if numbered and keys[0] == "sweep" and numbered[0].key.startswith("chan"):
+        return f"USB-stick {container}"
+    timed = len(keys) > 2 and "fraction" in table.columns[1].traits
+    if numbered and timed and table.columns[2].heading.text[0].isdigit():
+        return f"BenchLink {container}"
+    return container

@@ -1,0 +1,1 @@
+"""Film laws: the coefficient between a stream and the wall."""

@@ -1,0 +1,1 @@
+"""What flows: properties at a temperature and pressure."""

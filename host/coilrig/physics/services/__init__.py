@@ -1,0 +1,1 @@
+"""How the streams divide into zones, and the balance of each."""

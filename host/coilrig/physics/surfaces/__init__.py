@@ -1,0 +1,1 @@
+"""What parts the two streams."""

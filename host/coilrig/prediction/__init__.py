@@ -1,0 +1,1 @@
+"""What an exchanger will do: rating, sizing, dynamics and planning."""

@@ -1,0 +1,1 @@
+"""Duty and outlets from inlet conditions, or the length for a duty."""
