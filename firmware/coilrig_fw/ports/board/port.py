@@ -12,36 +12,31 @@ import micropython
 from coilrig_fw import ticks
 from coilrig_fw.links.console import Console, PacedConsole
 from coilrig_fw.links.stream import StreamLink
-from coilrig_fw.ports.base import Port
 from coilrig_fw.ports.board import chip
+from coilrig_fw.ports.board.buses import Buses
 from coilrig_fw.ports.board.chip import IS_RP2
-from coilrig_fw.ports.board.uart import Uart
 from coilrig_fw.ports.board.watchdog import Watchdog
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from typing import Any
 
     from coilrig_fw.links.base import Link
 
 _EPOCH_S = 946684800 if time.gmtime(0)[0] == 2000 else 0
 _CLOCK_SET_AFTER_S = 1700000000  # an unset clock starts in 2021 on the RP2, 2000 on the ESP32
-_RP2_VOLTS_PER_STEP = 3.3 / 65535
 _RESTART_PAUSE_MS = 3000  # lets the report out, and a new firmware in
 _COLLECT_MS = 1000
 _RESTING_MS = 5  # a shorter rest is a wait within a scan
-_PULLS = {"up": machine.Pin.PULL_UP, "down": machine.Pin.PULL_DOWN, "none": None}
 
 
-class BoardPort(Port):
+class BoardPort(Buses):
     board = os.uname().machine
 
     def __init__(self, config: "dict[str, Any]") -> None:
         self._watchdog = Watchdog(config.get("watchdog", True))
         self._alarm_number: "int | None" = config.get("alarm_pin")
         self._alarm: "machine.Pin | None" = None
-        self._pulse_inputs = 0
         self._collect_at = ticks.now()
 
     def links(self) -> "list[Link]":
@@ -91,30 +86,3 @@ class BoardPort(Port):
         micropython.kbd_intr(3)
         time.sleep_ms(_RESTART_PAUSE_MS)
         machine.reset()
-
-    def uart(self, settings: "dict[str, Any]") -> Uart:
-        return Uart(settings)
-
-    def spi(self, settings: "dict[str, Any]") -> machine.SPI:
-        pins = {name: machine.Pin(settings[name]) for name in ("sck", "mosi", "miso")}
-        return machine.SPI(settings["spi"], baudrate=1000000, polarity=0, phase=1, **pins)
-
-    def i2c(self, settings: "dict[str, Any]") -> machine.I2C:
-        scl, sda = machine.Pin(settings["scl"]), machine.Pin(settings["sda"])
-        return machine.I2C(settings["i2c"], scl=scl, sda=sda, freq=100000)
-
-    def output(self, pin: int, level: int) -> machine.Pin:
-        return machine.Pin(pin, machine.Pin.OUT, value=level)
-
-    def adc(self, pin: int) -> "Callable[[], float]":
-        converter: "Any" = machine.ADC(machine.Pin(pin))
-        if IS_RP2:
-            return lambda: converter.read_u16() * _RP2_VOLTS_PER_STEP
-        converter.atten(converter.ATTN_11DB)
-        return lambda: converter.read_uv() / 1e6  # with the chip's factory calibration
-
-    def counter(self, pin: int, pull: str) -> "Callable[[], tuple[int, int]]":
-        from coilrig_fw.ports.board.pulses import PulseInput
-
-        self._pulse_inputs += 1
-        return PulseInput(self._pulse_inputs - 1, pin, _PULLS[pull]).read
