@@ -2,6 +2,7 @@
 
 Each is a numbered file, and the highest that passes its checks is in force. A push or a
 rollback becomes real with a single rename, so a power cut leaves the old bundle or the new.
+The tables are read from that file as they are needed, and take no RAM.
 """
 
 import gc
@@ -18,8 +19,32 @@ if TYPE_CHECKING:
 FLASHED = "bundle.bin"  # where `coilrig flash` leaves a bundle, to be taken in at the next boot
 
 
+class _Stored:
+    """A bundle's file. It stays open between reads, since opening costs a board milliseconds."""
+
+    def __init__(self, path: str) -> None:
+        self.path = path
+        self._file: "Any" = None
+
+    def open(self) -> "Any":
+        if self._file is None:
+            self._file = open(self.path, "rb")  # noqa: SIM115
+        return self._file
+
+    def read(self, offset: int, count: int) -> bytes:
+        file = self._file or self.open()
+        file.seek(offset)
+        data: bytes = file.read(count)
+        return data
+
+    def close(self) -> None:
+        file, self._file = self._file, None
+        if file is not None:
+            file.close()
+
+
 class BundleStore:
-    """A method that raises BundleError or OSError has left the bundle in force alone."""
+    """A method that raises has left the bundle in force alone."""
 
     def __init__(self, root: str, signals: "dict[str, str]") -> None:
         """`signals` is the kind of signal on each wired channel, which a bundle must suit."""
@@ -28,6 +53,7 @@ class BundleStore:
         self._signals = signals
         self._names = files.numbered(self._folder)
         self._current = ""
+        self._stored: "_Stored | None" = None
         self._upload: "Any" = None
         self._upload_size = 0
         self.monitor: "Monitor | None" = None
@@ -66,39 +92,48 @@ class BundleStore:
 
     def read(self, offset: int, count: int) -> bytes:
         """Part of the bundle in force, as flash holds it."""
-        if not self._current:
+        if self._stored is None:
             raise BundleError("there is no bundle")
-        with open(self._path(self._current), "rb") as file:
-            file.seek(offset)
-            return file.read(count)
+        return self._stored.read(offset, count)
 
     def _install(self, path: str) -> None:
-        monitor = self._load(path)
+        stored = _Stored(path)
+        monitor = self._load(stored)
         if self.monitor is not None and monitor.bundle_id == self.monitor.bundle_id:
             self.problem = ""
             return  # pushing twice must not cost the way back
         name = "%08d" % (int(self._names[-1]) + 1 if self._names else 1)
-        os.rename(path, self._path(name))
-        for old in self._names:
-            if old != self._current:
+        kept, stale = [self._current, name] if self._current else [name], self._names
+        stored.path = self._path(name)
+        os.rename(path, stored.path)
+        replaced, self._stored = self._stored, stored
+        self._names, self._current, self.monitor, self.problem = kept, name, monitor, ""
+        if replaced:
+            replaced.close()
+        for old in stale:
+            if old not in kept:
                 files.remove(self._path(old))
-        self._names = [self._current, name] if self._current else [name]
-        self._current, self.monitor, self.problem = name, monitor, ""
 
-    def _load(self, path: str) -> Monitor:
+    def _load(self, stored: _Stored) -> Monitor:
         gc.collect()
-        with open(path, "rb") as file:
-            return Monitor(Bundle(file), self._signals)
+        try:
+            return Monitor(Bundle(stored.open(), stored.read), self._signals)
+        finally:
+            stored.close()  # Windows does not rename an open file
 
     def _load_newest(self) -> None:
         reason = "there is none"
         for name in reversed(self._names):
+            stored = _Stored(self._path(name))
             try:
-                self.monitor = self._load(self._path(name))
+                self.monitor = self._load(stored)
             except (BundleError, OSError) as error:
                 reason = str(error)
                 continue
-            self._current = name
+            except MemoryError:  # the bundle may be sound, so an older one must not stand in
+                reason = "out of memory"
+                break
+            self._current, self._stored = name, stored
             if name != self._names[-1]:
                 self.problem = "fell back to the last good bundle: " + reason
             return
@@ -110,7 +145,7 @@ class BundleStore:
         try:
             self._install(path)
             files.remove(path)
-        except (BundleError, OSError) as error:
+        except (BundleError, OSError, MemoryError) as error:
             kept = "fell back to the last good bundle" if self.monitor else "no usable bundle"
             self.problem = "%s: %s: %s" % (kept, FLASHED, error)
 

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 _READ_ONLY = ("status", "sample", "get")
 _CHANGING = ("begin", "put", "commit", "rollback", "set", "clock")
-_GET_BYTES = 768
+_GET_BYTES = 384
 
 
 class Commands:

@@ -13,10 +13,11 @@ def read(path: str) -> "bytes | None":
         return None
 
 
-def write(path: str, data: bytes) -> None:
+def write(path: str, *pieces: bytes) -> None:
     """Leave the old content or the new, whenever the power fails."""
     with open(path + ".tmp", "wb") as file:
-        file.write(data)
+        for piece in pieces:
+            file.write(piece)
     _replace(path + ".tmp", path)
 
 

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 _NO_VALUES = (None,) * len(sample.ONLINE)
 _ANY_NUMBER = (-1e37, 1e37)
+_BAD_BUNDLE = (LookupError, TypeError, ValueError, ArithmeticError, AttributeError, OSError)
 
 
 class Sampler:
@@ -75,7 +76,7 @@ class Sampler:
         if monitor is not None:
             try:
                 monitor.update(self._step_s, self.readings)
-            except (LookupError, TypeError, ValueError, ArithmeticError, AttributeError):
+            except _BAD_BUNDLE:
                 monitor = None  # a bundle that is wrong inside must not cost the raw readings
         if monitor is None:
             bundle_id, bits, self.alarms = 0, flags.NO_BUNDLE, 0

@@ -34,21 +34,28 @@ class Spool:
         """Store a segment, or raise OSError."""
         serial = int(self._names[-1][:-2]) + 1 if self._names else 0
         name = "%08d%02d" % (serial, len(records))
-        data = b"".join(bytes((len(record),)) + record for record in records)
-        files.write(self._folder + "/" + name, data + struct.pack("<I", crc32(data)))
+        pieces, crc = [], 0
+        for record in records:
+            length = bytes((len(record),))
+            pieces += [length, record]
+            crc = crc32(record, crc32(length, crc))
+        pieces.append(struct.pack("<I", crc))
+        files.write(self._folder + "/" + name, *pieces)
         self._names.append(name)
         self.samples += len(records)
 
     def oldest(self) -> "list[bytes] | None":
         """The oldest segment's samples, or None if it is damaged."""
-        data = files.read(self._folder + "/" + self._names[0]) or b""
-        if len(data) < 4 or struct.pack("<I", crc32(data[:-4])) != data[-4:]:
+        records, crc = [], 0
+        try:
+            with open(self._folder + "/" + self._names[0], "rb") as file:
+                for _ in range(self.oldest_count()):
+                    length = file.read(1)
+                    records.append(file.read(length[0]))
+                    crc = crc32(records[-1], crc32(length, crc))
+                return records if file.read(5) == struct.pack("<I", crc) else None
+        except (OSError, IndexError):
             return None
-        records, at = [], 0
-        while at < len(data) - 4:
-            records.append(data[at + 1 : at + 1 + data[at]])
-            at += 1 + data[at]
-        return records
 
     def oldest_count(self) -> int:
         return int(self._names[0][-2:])

@@ -9,17 +9,20 @@ import json
 import struct
 from array import array
 from binascii import crc32
-from io import BytesIO
+from io import BytesIO, IOBase
 
 from coilrig_core.tables import Axis, Curves, Grid
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
+
+    Fetch = Callable[[int, int], bytes]  # from an offset in the bundle, so many bytes
 
 MAGIC = b"CRB1"
 MAX_SIZE = 24576
-_PIECE = 512
+_PIECE = 256
 
 
 class BundleError(ValueError):
@@ -33,14 +36,45 @@ def pack(meta: "dict[str, Any]", tables: bytes) -> bytes:
     return data + struct.pack("<I", crc32(data))
 
 
+class _Header(IOBase):
+    """The JSON as a stream of its own, which MicroPython parses without holding the text."""
+
+    def __init__(self, file: "Any", size: int) -> None:
+        self._file = file
+        self._left = size
+
+    def readinto(self, byte: bytearray) -> int:
+        count: int = self._left and self._file.readinto(byte)
+        self._left -= count
+        return count
+
+    def read(self) -> bytes:
+        """CPython takes it whole."""
+        text: bytes = self._file.read(self._left)
+        return text
+
+
+class _Column:
+    """A table's column that stays in the bundle's file, and is read a slice at a time."""
+
+    def __init__(self, fetch: "Fetch", offset: int) -> None:
+        self._fetch = fetch
+        self._offset = offset
+
+    def __getitem__(self, nodes: "Any") -> "Any":
+        start = nodes.start
+        return array("f", self._fetch(self._offset + 4 * start, 4 * (nodes.stop - start)))
+
+
 class Bundle:
     """A bundle that has passed its checks. Raises BundleError otherwise.
 
-    `source` is its bytes or an open file. A file is read in pieces, since the heap of a board
-    that has run for long may have no gap as large as a bundle.
+    `source` is its bytes or an open file. With `fetch` the tables are checked and left where
+    they are, and nothing is read but in small pieces: the heap of a board that has run for long
+    has no large gap, and no room for two bundles.
     """
 
-    def __init__(self, source: "Any") -> None:
+    def __init__(self, source: "Any", fetch: "Fetch | None" = None) -> None:
         file = BytesIO(source) if isinstance(source, bytes) else source
         self._end: int = file.seek(0, 2) - 4
         self.id = self._check(file)
@@ -49,9 +83,11 @@ class Bundle:
         try:
             file.seek(4)
             length = struct.unpack("<I", file.read(4))[0]
-            self.meta: "dict[str, Any]" = json.loads(self._read(file, length))
+            self._check_fits(file, length)
+            header: "Any" = _Header(file, length)
+            self.meta: "dict[str, Any]" = json.load(header)
             for table in self.meta["tables"]:
-                self._read_table(table, file)
+                self._read_table(table, file, fetch)
         except (KeyError, TypeError, ValueError, ArithmeticError, RuntimeError) as error:
             raise BundleError("the bundle is malformed: %r" % error)
         if file.tell() != self._end:
@@ -78,24 +114,29 @@ class Bundle:
             raise BundleError("the bundle is damaged: its CRC does not match")
         return crc
 
-    def _read(self, file: "Any", size: int) -> bytes:
+    def _check_fits(self, file: "Any", size: int) -> None:
         if not 0 < size <= self._end - file.tell():
             raise ValueError("a part does not fit")
-        data: bytes = file.read(size)
-        return data
 
-    def _read_table(self, table: "dict[str, Any]", file: "Any") -> None:
+    def _read_table(self, table: "dict[str, Any]", file: "Any", fetch: "Fetch | None") -> None:
         axes = [Axis(*axis) for axis in table["axes"]]
         size = 4
         for axis in axes:
             if axis.count < 2:
                 raise ValueError("table %s has an axis of one node" % table["name"])
             size *= axis.count
-        columns = {}
+        columns: "dict[str, Any]" = {}
         for name in table["columns"]:
-            columns[name] = values = array("f", self._read(file, size))
-            for value in values:
-                if not -3e38 < value < 3e38:
-                    raise ValueError("table %s holds a value that is not finite" % table["name"])
+            self._check_fits(file, size)
+            offset = file.tell()
+            for done in range(0, size, _PIECE):
+                for value in array("f", file.read(min(_PIECE, size - done))):
+                    if not -3e38 < value < 3e38:
+                        raise ValueError("table %s has a non-finite value" % table["name"])
+            if fetch:
+                columns[name] = _Column(fetch, offset)
+            else:
+                file.seek(offset)
+                columns[name] = array("f", file.read(size))
         self.axes[table["name"]] = axes
         self.columns[table["name"]] = columns

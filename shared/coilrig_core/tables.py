@@ -2,6 +2,7 @@
 
 On a board each float operation takes a block of the heap. A rig's readings move slowly, so a
 look-up keeps the straight lines of the cell it was last in, and mostly costs two operations.
+The nodes are only read on entering a cell, and only as slices, so they can stay in flash.
 """
 
 from math import floor
@@ -57,8 +58,8 @@ class Curves:
         index, start, end = self._axis.cell(x)
         lines, step = [], self._axis.step
         for column in self._columns:
-            below = column[index]
-            slope = (column[index + 1] - below) / step
+            below, above = column[index : index + 2]
+            slope = (above - below) / step
             lines.append((below - slope * start, slope))
         self._lines, self._start, self._end = lines, start, end
 
@@ -84,9 +85,10 @@ class Grid:
         column, y_start, y_end = columns.cell(y)
         near = row * columns.count + column
         far = near + columns.count
-        corner, across = values[near], values[far]
-        by_y = (values[near + 1] - corner) / columns.step
-        by_both = ((values[far + 1] - across) / columns.step - by_y) / rows.step
+        corner, beside = values[near : near + 2]
+        across, opposite = values[far : far + 2]
+        by_y = (beside - corner) / columns.step
+        by_both = ((opposite - across) / columns.step - by_y) / rows.step
         self._by_both = by_both
         self._by_x = (across - corner) / rows.step - by_both * y_start
         self._by_y = by_y - by_both * x_start

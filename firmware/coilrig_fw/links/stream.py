@@ -1,6 +1,7 @@
 """Frames over a cable."""
 
 from coilrig_core import frames
+from coilrig_fw.links.backlog import Backlog
 from coilrig_fw.links.base import Link
 
 TYPE_CHECKING = False
@@ -18,16 +19,11 @@ class StreamLink(Link):
         self._stream = stream
         self._splitter = frames.LineSplitter(frames.MAX_COMMAND)
         self._lines: "list[bytes]" = []
-        self._outgoing = b""
+        self._outgoing = Backlog()
         self._moving = False
 
     def poll(self, now: int) -> None:
-        self._moving = False
-        if self._outgoing:
-            written = self._stream.write(self._outgoing)
-            if written:
-                self._outgoing = self._outgoing[written:]
-                self._moving = True
+        self._moving = self._outgoing.size > 0 and self._outgoing.flush(self._stream.write)
         if not self._lines:
             data = self._stream.read(512)
             if data:
@@ -41,10 +37,10 @@ class StreamLink(Link):
     def send(self, line: bytes) -> bool:
         # Samples keep to half the queue: they can be sent again, and a reply must fit.
         is_sample = frames.kind_of(line) == frames.SAMPLE
-        if len(self._outgoing) + len(line) > (_MAX_QUEUED // 2 if is_sample else _MAX_QUEUED):
+        if self._outgoing.size + len(line) > (_MAX_QUEUED // 2 if is_sample else _MAX_QUEUED):
             return False
-        self._moving = self._moving or not self._outgoing
-        self._outgoing += line
+        self._moving = self._moving or not self._outgoing.size
+        self._outgoing.add(line)
         return True
 
     def busy(self) -> bool:

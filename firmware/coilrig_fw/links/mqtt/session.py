@@ -6,6 +6,7 @@ committed them, which a broker's acknowledgement does not prove.
 
 from coilrig_core import frames
 from coilrig_fw import ticks
+from coilrig_fw.links.backlog import Backlog
 from coilrig_fw.links.mqtt import packets
 from coilrig_fw.links.mqtt.tcp import Refused
 
@@ -41,7 +42,7 @@ class Session:
         self._parser = packets.Parser()
         self._unanswered: "dict[int, tuple[int, int]]" = {}  # when it was sent, and its size
         self._unanswered_bytes = 0
-        self._queued = self._sending = b""
+        self._queued = Backlog()
         self._last_id = 0
         self._accepted = False
         self._now = self._sent_at = self._subscribed_at = now
@@ -61,10 +62,10 @@ class Session:
         self._request(packet_id, packets.publish(packet_id, topic, payload, retain))
 
     def poll(self, now: int) -> None:
-        self._now, self.moving = now, False
-        self._write()
+        self._now = now
+        self.moving = self._queued.size > 0 and self._queued.flush(self._connection.write)
         # Left unread, a flood waits in the broker and not in this heap.
-        if not self.lines and len(self._queued) + len(self._sending) < _MAX_QUEUED:
+        if not self.lines and self._queued.size < _MAX_QUEUED:
             data = self._connection.read(_READ_BYTES)
             if data:
                 self.moving = True
@@ -80,16 +81,6 @@ class Session:
             self._subscribe()
         if ticks.diff(now, self._sent_at) > KEEP_ALIVE_S * 500:
             self._request(_PING, packets.PINGREQ)
-
-    def _write(self) -> None:
-        # TLS must be offered the same bytes again, so nothing is added to a write under way.
-        if not self._sending:
-            self._sending, self._queued = self._queued, b""
-        if self._sending:
-            written = self._connection.write(self._sending)
-            if written:
-                self._sending = self._sending[written:]
-                self.moving = True
 
     def _take(self, first: int, body: bytes, whole: bool) -> None:
         kind = first >> 4
@@ -118,7 +109,7 @@ class Session:
     def _receive(self, first: int, body: bytes, whole: bool) -> None:
         topic, packet_id, payload = packets.open_publish(first, body)
         if packet_id is not None:
-            self._queued += packets.puback(packet_id)  # also of rubbish, or the broker would wait
+            self._queued.add(packets.puback(packet_id))  # of rubbish too, or the broker would wait
         self._subscribed_at = self._now
         retained = first & 1  # left on the broker at some other time, so nobody means it now
         if retained or not whole or topic != self._topic or len(payload) > frames.MAX_COMMAND:
@@ -140,7 +131,7 @@ class Session:
     def _request(self, packet_id: int, packet: bytes) -> None:
         self._unanswered[packet_id] = self._now, len(packet)
         self._unanswered_bytes += len(packet)
-        self._queued += packet
+        self._queued.add(packet)
         self._sent_at, self.moving = self._now, True
 
     def _answered(self, packet_id: int) -> None:
