@@ -1,8 +1,10 @@
 """A device on a serial port or a pyserial URL."""
 
 import errno
+import sys
 import time
 from contextlib import suppress
+from typing import Any
 
 import serial
 from serial.tools import list_ports
@@ -13,6 +15,7 @@ from coilrig_core import frames
 
 CONSOLE_BAUD = 115200  # MicroPython's console; USB ports ignore it
 _CHUNK = 65536
+_SILICON_LABS = 0x10C4  # the USB vendor of the CP210x, which many ESP32 boards carry
 _SHORTEST_NAP_S, _LONGEST_NAP_S = 0.001, 0.02
 
 
@@ -54,6 +57,14 @@ class SerialTransport(Transport):
             with suppress(OSError):
                 port.close()
 
+    def silence_advice(self) -> str:
+        return (
+            f"Check the cable, the baud rate of any adapter or serial server ({CONSOLE_BAUD}), "
+            "and that the board runs coilrig's firmware (`coilrig flash`). An "
+            f"instrument with no board is named 34970a:{self.name}, and its interface setting "
+            "must be the one that is plugged in (RS-232, not GPIB). `coilrig doctor` looks for both"
+        )
+
     def _opened(self) -> serial.Serial:
         if self._port is None:
             raise OSError("the port is closed")
@@ -68,8 +79,7 @@ def open_port(name: str, baud: int, parity: str = "none") -> serial.Serial:
     """A port that never waits to read. With parity it has 7 data bits, as on the 34970A."""
     bits = 8 if parity == "none" else 7
     try:
-        # DTR and RTS stay set: a Pico is silent without DTR, and an ESP32 resets on RTS alone.
-        return serial.serial_for_url(
+        return open_serial(
             name, baud, bits, parity[0].upper(), timeout=0, write_timeout=1, exclusive=True
         )
     except (ValueError, TypeError) as error:
@@ -79,6 +89,37 @@ def open_port(name: str, baud: int, parity: str = "none") -> serial.Serial:
         ) from error
     except OSError as error:
         raise LinkDown(explain_open_failure(name, error)) from error
+
+
+def open_serial(name: str, *settings: Any, **options: Any) -> serial.Serial:
+    """`serial.serial_for_url`, for a port whose opening and closing do not restart a board.
+
+    An ESP32 resets while RTS is set and DTR is clear, and a Pico is silent without DTR. So both
+    stay set while the port is open, and RTS is the last to be set and the first to be cleared.
+    """
+    port = serial.serial_for_url(name, *settings, do_not_open=True, **options)
+    plain_close = port.close
+
+    def close() -> None:
+        if port.is_open:
+            with suppress(OSError):  # a pty or an unplugged adapter has no such lines
+                port.rts = False  # left to itself, Windows clears DTR first
+                port.dtr = False
+        plain_close()
+
+    # Windows' CP210x driver sets the lines one by one, the first time after it is powered.
+    by_hand = sys.platform == "win32" and any(
+        each.vid == _SILICON_LABS and each.device.upper() == name.upper().removeprefix("\\\\.\\")
+        for each in list_ports.comports()
+    )
+    if by_hand:
+        port.rts = port.dtr = False
+    port.open()
+    port.close = close  # type: ignore[method-assign]
+    if by_hand:
+        port.dtr = True
+        port.rts = True
+    return port
 
 
 def explain_open_failure(port: str, error: OSError) -> str:
