@@ -1,9 +1,10 @@
 """Fixtures for every test."""
 
 import os
+import signal
 import subprocess
 import sys
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 
 import pytest
@@ -47,21 +48,35 @@ def cli(tmp_path):
     return run
 
 
+@contextmanager
+def _hang_up_heeded():
+    """A child inherits an ignored signal, as under nohup, but not a handler that does nothing."""
+    ignored = hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
+    if ignored:
+        signal.signal(signal.SIGHUP, lambda *_: None)
+    try:
+        yield
+    finally:
+        if ignored:
+            signal.signal(signal.SIGHUP, signal.SIG_IGN)
+
+
 @pytest.fixture
 def spawn(tmp_path):
-    """Start `coilrig ...` in the background; it is ended with the test."""
+    """Start `coilrig ...` in the background, as from a terminal; it is ended with the test."""
     started = []
 
     def start(*arguments, **options):
-        process = subprocess.Popen(
-            [sys.executable, "-m", "coilrig", *map(str, arguments)],
-            cwd=tmp_path,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            encoding="utf-8",
-            **options,
-        )
+        with _hang_up_heeded():
+            process = subprocess.Popen(
+                [sys.executable, "-m", "coilrig", *map(str, arguments)],
+                cwd=tmp_path,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                encoding="utf-8",
+                **options,
+            )
         started.append(process)
         return process
 
