@@ -10,6 +10,7 @@ from coilrig.logs.formats.delimited import read_delimited
 from coilrig.logs.formats.workbook import Suits, read_workbook
 from coilrig.logs.options import DECIMAL_MARKS, SEPARATORS, ReadOptions
 from coilrig.logs.structure.grid import Dialect
+from coilrig.logs.structure.maker import note_emulation
 from coilrig.logs.structure.table import Table
 from coilrig.rig.quantities import LABELS
 
@@ -37,10 +38,14 @@ def read_table(path: Path, options: ReadOptions, suits: Suits | None = None) -> 
         decimal=DECIMAL_MARKS.get(options.decimal or ""),
         header_line=options.header_line,
         labels=tuple(options.columns.get(name, name) for name in LABELS),
+        wanted=tuple(options.columns.values()),
     )
     if packed:
-        return read_workbook(path, dialect, options.sheet, suits)
-    return read_delimited(path, dialect, options.encoding)
+        table = read_workbook(path, dialect, options.sheet, suits)
+    else:
+        table = read_delimited(path, dialect, options.encoding)
+    note_emulation(table)
+    return table
 
 
 def sha256(path: Path) -> str:

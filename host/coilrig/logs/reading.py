@@ -14,6 +14,7 @@ from coilrig.logs.structure.maker import format_name
 from coilrig.logs.structure.table import Table
 from coilrig.logs.time.dates import shown_order
 from coilrig.logs.time.timeline import Timeline, read_timeline
+from coilrig.progress import Progress, silent
 from coilrig.rig.measurements import Measurements, Notice, Origin
 from coilrig.rig.model import Rig
 
@@ -21,15 +22,20 @@ FilePath = str | os.PathLike[str]
 
 
 def read_measurements(
-    paths: FilePath | Sequence[FilePath], rig: Rig, options: ReadOptions | None = None
+    paths: FilePath | Sequence[FilePath],
+    rig: Rig,
+    options: ReadOptions | None = None,
+    *,
+    progress: Progress = silent,
 ) -> Measurements:
-    """The quantities in CSV files or workbooks: all of them logs, or all tables of points."""
+    """The quantities in text files or workbooks: all of them logs, or all tables of points."""
     options = options or ReadOptions()
     mapping.check_names(options)
     files = [Path(paths)] if isinstance(paths, str | os.PathLike) else list(map(Path, paths))
     suits = partial(measuring.suits, rig=rig, options=options)
     read = []
-    for path in files:
+    for done, path in enumerate(files):
+        progress(f"Reading {path.name}", done / len(files) if len(files) > 1 else None)
         with naming(path):
             table = read_table(path, options, suits)
             read.append(

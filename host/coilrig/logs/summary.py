@@ -110,6 +110,7 @@ def _read_as(table: Table, timeline: Timeline) -> dict[str, str | int]:
         "encoding": table.encoding,
         "separator": separators.get(table.separator or ""),
         "decimal": marks[table.decimal] if table.separator else None,
+        "layout": table.layout,
         "header_line": table.header_line,
         "time_column": time.main.heading.text if time else None,
         "time_form": timeline.form,

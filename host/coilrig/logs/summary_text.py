@@ -18,6 +18,8 @@ def describe(summary: Summary) -> str:
         if key in how
     ]
     facts = {"format": ", ".join([summary.format, *layout])}
+    if "layout" in how:
+        facts["layout"] = str(how["layout"])
     if summary.duration_s is None:
         facts["rows"] = f"{summary.rows:,} operating points (there is no time column)"
     else:

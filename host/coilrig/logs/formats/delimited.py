@@ -10,9 +10,10 @@ from pathlib import Path
 from coilrig.errors import CoilrigError
 from coilrig.logs import limits
 from coilrig.logs.formats.decoding import TextFile
+from coilrig.logs.recognising import read_recognised
 from coilrig.logs.structure.assembling import assemble, no_table
 from coilrig.logs.structure.cells import TEXT
-from coilrig.logs.structure.grid import BATCH_ROWS, Batch, Dialect
+from coilrig.logs.structure.grid import BATCH_ROWS, HEAD_ROWS, Batch, Dialect, Grid
 from coilrig.logs.structure.scanning import Scan
 from coilrig.logs.structure.table import Table
 
@@ -26,13 +27,14 @@ def read_delimited(path: Path, dialect: Dialect, encoding: str | None) -> Table:
     limits.check(path.stat().st_size, limits.TEXT_BYTES, "bytes")
     file = TextFile(path, encoding)
     lines = chain.from_iterable(file.lines())
-    if not dialect.separator:
-        head = list(islice(lines, limits.PREAMBLE_ROWS + (dialect.header_line or 0)))
-        dialect = _sniff(head, dialect)
-        lines = chain(head, lines)
-    scan = Scan(_batches(lines, dialect.separator), dialect)
-    table = assemble(scan, terminated=file.terminated)
-    table.separator, table.encoding = dialect.separator, file.encoding
+    head = list(islice(lines, limits.PREAMBLE_ROWS + (dialect.header_line or 0)))
+    table = read_recognised(_grids(head, lines, dialect, file))
+    if table is None:
+        dialect = dialect if dialect.separator else _sniff(head, dialect)
+        scan = Scan(_batches(chain(head, lines), dialect.separator), dialect)
+        table = assemble(scan, terminated=file.terminated)
+        table.separator = dialect.separator
+    table.encoding = file.encoding
     if file.guessed and (name := _name_with(file.guessed, table)):
         table.note(
             "encoding",
@@ -40,6 +42,25 @@ def read_delimited(path: Path, dialect: Dialect, encoding: str | None) -> Table:
             f"{name!r}), give --encoding, such as cp1250, cp1251, cp932 or gbk.",
         )
     return table
+
+
+def _grids(
+    head: list[str], rest: Iterator[str], dialect: Dialect, file: TextFile
+) -> Iterator[Grid]:
+    """Commas and spaces come last, since they also stand within cells."""
+    top = head[: HEAD_ROWS + 1]
+    text = "".join(top)
+    for separator in dialect.separator or [each for each in "\t;|, " if each in text] or "\t":
+        try:
+            grid = Grid.of(_batches(top, separator), replace(dialect, separator=separator))
+        except CoilrigError:
+            continue  # if this is the separator, the general reader says what is wrong
+        yield replace(
+            grid,
+            short=len(head) <= HEAD_ROWS,
+            batches=_batches(chain(head, rest), separator),
+            terminated=lambda: file.terminated,
+        )
 
 
 def _name_with(characters: set[str], table: Table) -> str | None:

@@ -11,9 +11,10 @@ from typing import Any
 
 from coilrig.errors import CoilrigError
 from coilrig.logs import limits
+from coilrig.logs.recognising import read_recognised
 from coilrig.logs.structure.assembling import assemble, no_table
 from coilrig.logs.structure.cells import EITHER_WAY
-from coilrig.logs.structure.grid import BATCH_ROWS, Batch, Dialect
+from coilrig.logs.structure.grid import BATCH_ROWS, Batch, Dialect, Grid
 from coilrig.logs.structure.headings import Heading, fold
 from coilrig.logs.structure.scanning import Scan
 from coilrig.logs.structure.table import Table, some
@@ -34,12 +35,17 @@ def read_workbook(path: Path, dialect: Dialect, name: str | None, suits: Suits |
         with closing(book):
             sheets = {sheet.title: sheet for sheet in book.worksheets}
             titles = [_named(sheets, name)] if name else _candidates(sheets, dialect, suits)
-            table = assemble(Scan(_batches(sheets[titles[0]]), dialect))
+            table = _table(Grid.of(_batches(sheets[titles[0]]), dialect))
     table.sheet = titles[0]
     if titles[1:]:
         others = some([repr(title) for title in titles[1:]])
         table.note("other-table", f"read sheet {titles[0]!r}, not {others}; --sheet chooses.")
     return table
+
+
+def _table(grid: Grid) -> Table:
+    table = read_recognised([grid])
+    return assemble(Scan(grid.batches, grid.dialect)) if table is None else table
 
 
 @contextmanager
@@ -84,14 +90,22 @@ def _candidates(sheets: dict[str, Any], dialect: Dialect, suits: Suits | None) -
     if len(visible) == 1:
         return visible
     head = limits.PREAMBLE_ROWS // BATCH_ROWS
-    scans = {t: Scan(islice(_batches(sheets[t]), head), dialect) for t in visible or sheets}
-    found = {title: scan.main for title, scan in scans.items() if scan.main}
+    found: dict[str, tuple[float, list[Heading]]] = {}
+    scans = []
+    for title in visible or sheets:
+        grid = Grid.of(islice(_batches(sheets[title]), head), dialect)
+        if (table := read_recognised([grid])) is not None:
+            found[title] = len(table) * len(table.columns), [c.heading for c in table.columns]
+            continue
+        scans.append(Scan(grid.batches, dialect))
+        if main := scans[-1].main:
+            found[title] = main.weight, main.header.headings
     if not found:
-        raise no_table(max(scans.values(), key=lambda scan: len(scan.top)))
-    titles = sorted(found, key=lambda title: -found[title].weight)
+        raise no_table(max(scans, key=lambda scan: len(scan.top)))
+    titles = sorted(found, key=lambda title: -found[title][0])
     if suits is None:
         return titles
-    scores = {title: suits(found[title].header.headings) for title in titles}
+    scores = {title: suits(found[title][1]) for title in titles}
     best = [title for title in titles if scores[title] == max(scores.values())]
     if len(best) > 1:
         listed = some([repr(title) for title in best], 30)

@@ -1,10 +1,11 @@
 """Rows of text cells: the form in which text files and workbooks both arrive."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, chain, pairwise
+from itertools import accumulate, chain, islice, pairwise
 
 BATCH_ROWS = 2_000
+HEAD_ROWS = 250  # by which a format is recognised
 
 
 @dataclass(frozen=True)
@@ -43,3 +44,25 @@ class Dialect:
     decimal: str | None = None  # as the user stated it
     header_line: int | None = None
     labels: tuple[str, ...] = ()  # columns that are text even if they hold numbers
+    wanted: tuple[str, ...] = ()  # the columns that the user named
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A file or a sheet, before anything is known about its layout."""
+
+    head: list[list[str]]  # its first rows
+    head_lines: list[int]
+    short: bool  # whether the head is all of it
+    batches: Iterable[Batch]  # from the top; they can be read once
+    dialect: Dialect
+    terminated: Callable[[], bool] = lambda: True  # whether the last line has its line end
+
+    @classmethod
+    def of(cls, batches: Iterator[Batch], dialect: Dialect) -> "Grid":
+        first: list[Batch] = []
+        while sum(map(len, first)) <= HEAD_ROWS and (batch := next(batches, None)):
+            first.append(batch)
+        rows = list(islice(chain.from_iterable(batch.rows() for batch in first), HEAD_ROWS))
+        lines = [line for batch in first for line in batch.lines]
+        return cls(rows, lines[:HEAD_ROWS], len(lines) <= HEAD_ROWS, chain(first, batches), dialect)

@@ -16,6 +16,10 @@ class Row(NamedTuple):
     cells: list[str]
     kinds: str
 
+    @classmethod
+    def of(cls, line: int, texts: list[str]) -> "Row":
+        return cls(line, texts, cells.kinds(texts))
+
     def cell(self, position: int) -> str:
         return self.cells[position].strip() if position < len(self.cells) else ""
 

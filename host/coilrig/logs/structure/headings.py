@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 from coilrig.logs.structure.cells import clean
 from coilrig.rig.quantities import MEASURED
@@ -47,6 +48,7 @@ class Heading:
         return next((len(tests) - rank for rank, passed in enumerate(tests) if passed), 0)
 
 
+@lru_cache(maxsize=4096)
 def parse_heading(position: int, text: str, below: str = "") -> Heading:
     """`below` is the column's cell in a row of units."""
     text = clean(text)[:_LONGEST]

@@ -2,6 +2,19 @@
 
 from coilrig.logs.structure.table import Table
 
+# The column that marks a table of emulated readings, and the word in each of its rows.
+SOURCE_HEADER, EMULATOR = "data_source", "emulator"
+
+
+def note_emulation(table: Table) -> None:
+    for column in table.columns:
+        if column.heading.text == SOURCE_HEADER and EMULATOR in column.values.tolist():
+            table.note(
+                "emulated-data",
+                "it was exported from a run of the emulator, so its readings come from a model. "
+                "Do not publish them as measurements.",
+            )
+
 
 def format_name(table: Table) -> str:
     """Which program wrote the file, as far as its layout shows. Reading does not depend on it."""

@@ -74,6 +74,7 @@ def channels(table: Table, time: TimeColumns | None) -> list[Column]:
         column
         for column in numeric
         if column.heading.key in _QUANTITIES
+        or (time is None and _counts_time(column))  # a stopwatch reading, in a table of points
         or not (_is_other_time(column) or _is_bookkeeping(column) or _is_alarm(column, numeric))
     ]
 

@@ -34,7 +34,7 @@ class Scan:
             self.last_line = batch.lines[-1]
             if self._above or not (self._current and self._current.add_if_regular(batch)):
                 for line, row in zip(batch.lines, batch.rows(), strict=True):
-                    self._take(Row(line, row, cells.kinds(row)))
+                    self._take(Row.of(line, row))
         self._pass_over(since=0)
 
     @property

@@ -35,6 +35,7 @@ class Table:
     separator: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    layout: str | None = None  # if it is not a row for each scan or point
 
     def __len__(self) -> int:
         return len(self.lines)
