@@ -15,6 +15,7 @@ from openpyxl import load_workbook
 
 from coilrig.acquire.runs import Run
 from coilrig.errors import CoilrigError
+from coilrig.logs.structure.maker import EMULATOR, SOURCE_HEADER
 from coilrig.rig.quantities import MEASURED
 from coilrig_core import flags, status
 
@@ -42,6 +43,9 @@ def run_table(run: Run) -> dict[str, Any]:
     table["device_alarms"] = _spelled(head["alarms"], _names_in(flags.ALARM_NAMES))
     # The 0x keeps a spreadsheet from reading an id such as 1234e567 as a number.
     table["bundle"] = _spelled(head["bundle"], lambda code: f"0x{code:08x}" if code else "")
+    if any(notice.code == "emulated-data" for notice in run.notices):
+        # Last, and in every row: scripts keep their columns, and an excerpt keeps the mark.
+        table[SOURCE_HEADER] = [EMULATOR] * len(run.elapsed)
     return table
 
 
@@ -59,7 +63,7 @@ def check_replaceable(path: Path, table: Mapping[str, Any]) -> None:
     if path.suffix.lower() not in (".csv", ".xlsx") or not path.exists() or not path.stat().st_size:
         return  # the writer refuses any other kind of file
     rows = [[str(cell) for cell in row] for row in _first_rows(path)]
-    same_columns = rows[:1] == [list(table)]
+    same_columns = rows[:1] in ([list(table)], [[n for n in table if n != SOURCE_HEADER]])
     if len(rows) == 1 and rows[0][:4] == list(table)[:4]:
         return  # an export made before there were samples
     if not same_columns or rows[1][2:3] not in [[str(boot)] for boot in set(table["boot"])]:
