@@ -32,6 +32,16 @@ MUTATIONS = {
         "open-thermocouple",
         "from coilrig_fw.drivers.base import Reading\nReading.fail_open = lambda self: None\n",
     ),
+    "the 34970A is reset": (
+        "daq-restart",
+        "from coilrig_fw.drivers.agilent34970a import Agilent34970A as Daq\n"
+        "Daq.take_over = '*RST\\n' + Daq.take_over\n",
+    ),
+    "scaling is left on": (
+        "nominal",
+        "from coilrig_fw.drivers import agilent34970a\n"
+        "agilent34970a._PLAIN = 'CALC:LIM:LOW:STAT 0'\n",
+    ),
     "nothing is sent twice": (
         "bit-errors",
         "from coilrig_fw.outbox import Outbox\nOutbox.add = lambda self, record, sent: None\n",
@@ -80,6 +90,22 @@ def test_scenario(name, tmp_path):
 )
 def test_other_rigs_run_true(rig, tmp_path):
     verdict = verdict_of("nominal", tmp_path, rig)
+    assert verdict.outcome == "passed", verdict.detail
+
+
+def test_every_kind_of_sensor_on_a_34970a_runs_true(tmp_path):
+    type_t = '\nsignal = "thermocouple"\nthermocouple = "T"'
+    text = load_rig("helical-condenser").text
+    for old, new in {
+        "101" + type_t: "101" + type_t + '\njunction = "0 degC"',
+        "102" + type_t: '102\nsignal = "rtd"\nwires = 4',
+        "103" + type_t: '240\nsignal = "thermistor"\nthermistor = "44006"',
+        "channel = 105": "channel = 105\nsupply = { channel = 120 }",
+    }.items():
+        assert old in text
+        text = text.replace(old, new)
+    (tmp_path / "rig.toml").write_text(text, "utf-8")
+    verdict = verdict_of("nominal", tmp_path, tmp_path / "rig.toml")
     assert verdict.outcome == "passed", verdict.detail
 
 

@@ -5,6 +5,7 @@ from coilrig_fw.drivers.base import Driver
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from coilrig_fw.drivers.base import Port
@@ -36,7 +37,15 @@ def _build(settings: "dict[str, Any]", port: "Port") -> Driver:
     kind = settings["driver"]
     try:
         module = __import__("coilrig_fw.drivers." + _MODULES.get(kind, kind), None, None, ["build"])
-        driver: Driver = module.build(settings, port)
+        return assemble(settings, lambda own: module.build(own, port))
     except Exception as error:  # ports differ in what they raise for a wrong pin or bus
         return Unopened(settings, "cannot open: %s" % error)
-    return driver
+
+
+def assemble(settings: "dict[str, Any]", build: "Callable[[dict[str, Any]], Driver]") -> Driver:
+    """The driver that `build` makes, behind the arithmetic that its channels may need."""
+    if "supplies" not in settings:
+        return build(settings)
+    from coilrig_fw.drivers.derived import Derived
+
+    return Derived(settings, build)

@@ -1,7 +1,7 @@
 """Why a reading has no number. The codes are on the wire: add at the end, never renumber."""
 
 OK = 0
-OPEN = 1  # a broken thermocouple
+OPEN = 1  # a broken thermocouple, RTD or thermistor
 OVERLOAD = 2  # beyond the converter's range
 ABSENT = 3  # no chip or meter answers
 SILENT = 4  # the instrument did not reply in time
@@ -16,6 +16,8 @@ NOT_SET = 12  # a hand-read value that nobody has entered
 STARTING = 13
 BUS_ERROR = 14
 SUSPECT = 15  # a number from a sensor that keeps failing
+SHORTED = 16  # a temperature sensor's leads touch each other, or ground
+SUPPLY = 17  # the supply that the signal follows is not near its nominal voltage
 
 NAMES = (
     "ok",
@@ -34,6 +36,8 @@ NAMES = (
     "starting",
     "bus-error",
     "suspect",
+    "shorted",
+    "supply",
 )
 
 

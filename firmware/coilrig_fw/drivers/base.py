@@ -62,7 +62,7 @@ if TYPE_CHECKING:
             """
 
 
-_PROBATION = 2  # good samples withheld after a thermocouple has been open
+_PROBATION = 2  # good samples withheld after a sensor has been open
 
 
 class Reading:

@@ -65,6 +65,17 @@ def show(data: bytes) -> str:
     return "".join(chr(byte) if 32 <= byte < 127 else "?" for byte in data[:60])
 
 
+def says(reply: bytes, value: str) -> bool:
+    """Whether a query's reply is this word, this number in any notation, or this channel list."""
+    text = reply.strip(b'"')
+    if value[0] == "(":
+        return text.endswith(value.encode())
+    try:
+        return abs(float(show(text)) - float(value)) < 1e-3
+    except ValueError:
+        return text == value.encode()
+
+
 def parse_error(line: bytes) -> int:
     """The code of a SYST:ERR? reply such as -113,"Undefined header". Raises ValueError."""
     code = line[: max(0, line.find(b',"'))]

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Literal
 
 from coilrig.bench.scenarios import bundles, links, sensors
-from coilrig.bench.session import Failed, Session, Skipped
+from coilrig.bench.session import Failed, Session, Skipped, expect
 from coilrig.bench.targets import Target
 from coilrig.errors import CoilrigError, suggest
 
@@ -77,6 +77,8 @@ def play(scenario: Scenario, target_for: TargetFor, folder: Path) -> Verdict:
         try:
             with Session(target, folder / f"{scenario.name}.db") as session:
                 outcome, detail = "passed", scenario.play(session)
+            disturbed = target.rack.disturbed()
+            expect(not disturbed, f"the 34970A's channels {disturbed}, not the rig's, were changed")
         except Skipped as reason:
             outcome, detail = "skipped", str(reason)
         except (Failed, CoilrigError) as error:

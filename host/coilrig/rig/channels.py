@@ -8,13 +8,26 @@ from pydantic import Field, PlainValidator, model_validator
 
 from coilrig.rig.fields import KeyProblem, Section, positive_amount
 from coilrig.rig.meters import Metering
+from coilrig.rig.probes import JunctionCelsius, SteinhartHart, Supply
 from coilrig.rig.units import Amount, Unit, parse_unit
 from coilrig_core.calibration import evaluate
 
-Signal = Literal["thermocouple", "voltage", "current", "frequency", "value"]
+Signal = Literal["thermocouple", "rtd", "thermistor", "voltage", "current", "frequency", "value"]
 ByteOrder = Literal["ABCD", "CDAB", "BADC", "DCBA"]
 
-RAW_UNITS = {"thermocouple": "degC", "voltage": "V", "current": "mA", "frequency": "Hz"}
+THERMOMETERS = ("thermocouple", "rtd", "thermistor")
+RAW_UNITS = dict.fromkeys(THERMOMETERS, "degC") | {
+    "voltage": "V",
+    "current": "mA",
+    "frequency": "Hz",
+}
+
+_SIGNALS_OF_KEY = {
+    "junction": ("thermocouple",),
+    **dict.fromkeys(("wires", "r0_ohm", "alpha", "reference_ohm"), ("rtd",)),
+    **dict.fromkeys(("thermistor", "series_ohm"), ("thermistor",)),
+    "supply": ("voltage", "thermistor"),
+}
 
 # A limit of error divided by this is a standard uncertainty.
 _DIVISORS = {"rectangular": sqrt(3), "triangular": sqrt(6), "normal": 2.0, "standard": 1.0}
@@ -59,6 +72,14 @@ class Channel(Metering):
     column: str | None = None  # its header in a log, as --column would give it
     signal: Signal = "value"
     thermocouple: Literal["B", "E", "J", "K", "N", "R", "S", "T"] | None = None
+    junction: JunctionCelsius | None = None  # a fixed one, in place of the instrument's own
+    wires: Literal[2, 3, 4] | None = None  # two, unless stated
+    r0_ohm: float = Field(default=100.0, ge=49, le=2100)
+    alpha: float = 0.00385
+    reference_ohm: float | None = Field(default=None, gt=0)  # a MAX31865 module's
+    thermistor: SteinhartHart | None = None
+    series_ohm: float | None = Field(default=None, gt=0)  # from the supply to a thermistor
+    supply: Supply | None = None
     unit: Annotated[Unit, PlainValidator(lambda text: parse_unit(str(text)))]
     span: Span | None = None
     polynomial: Coefficients | None = None
@@ -79,11 +100,15 @@ class Channel(Metering):
                 f"missing; a {self.signal} signal needs a calibration, such as "
                 "span = { signal = [4, 20], value = [0, 15] } or polynomial = [c0, c1]",
             )
-        if self.signal == "thermocouple":
-            if self.thermocouple is None:
-                raise KeyProblem("thermocouple", 'missing; give the type, such as "T" or "K"')
-            if self.unit.name != "degC":
-                raise KeyProblem("unit", 'thermocouples are read in degC; write unit = "degC"')
+        for key, signals in _SIGNALS_OF_KEY.items():
+            if key in self.model_fields_set and self.signal not in signals:
+                raise KeyProblem(key, f'goes with signal = "{signals[0]}", not "{self.signal}"')
+        if self.signal == "thermocouple" and self.thermocouple is None:
+            raise KeyProblem("thermocouple", 'missing; give the type, such as "T" or "K"')
+        if self.signal in THERMOMETERS and self.unit.name != "degC":
+            raise KeyProblem("unit", f'{self.signal}s are read in degC; write unit = "degC"')
+        if self.alpha not in (0.00385, 0.00391):
+            raise KeyProblem("alpha", "choose 0.00385 (IEC 60751) or 0.00391")
         if self.valid and self.valid[0] >= self.valid[1]:
             raise KeyProblem("valid", "write the lower limit first")
         return self

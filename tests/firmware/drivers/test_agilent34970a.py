@@ -105,7 +105,7 @@ def test_a_missing_card_costs_only_its_channels_and_is_looked_for_again(bench):
     slots = {1}
     plug(bench, slots=slots)
     assert bench.read() == good(t_tube_in="refused")
-    assert "+111" in bench.problems["daq"][:80]  # as much as a status frame carries
+    assert bench.problems["daq"] == "t_tube_in: slot 200 is empty"
     slots.add(2)
     assert bench.read(61) == good()
 
@@ -115,6 +115,8 @@ def test_silence_is_named_does_not_hold_up_later_samples_and_ends_by_itself(benc
     bench.read()
     daq.go_silent()
     assert [bench.read(), bench.read()] == [all_are("silent")] * 2
+    said = bench.problems["daq"][:80]  # as much as a status frame carries
+    assert all(cause in said for cause in ("cable", "baud rate", "interface setting"))
     assert bench.took_ms < 600  # of the simulated clock
     daq.resume()
     assert bench.read() == good()
@@ -126,8 +128,62 @@ def test_a_restart_is_named_and_the_instrument_set_up_again(bench, fault):
     bench.read()
     getattr(daq, fault)()
     assert bench.read() == all_are("reset")
-    assert "913" in bench.problems["daq"]
     assert bench.read() == good()
+
+
+def test_a_cards_memory_fault_is_not_taken_for_a_restart(bench):
+    daq = plug(bench)
+    bench.read()
+    daq.mainframe.report(913)
+    assert bench.read() == all_are("refused")
+    assert "memory fault" in bench.problems["daq"][:80]
+    assert bench.read() == good()
+
+
+def test_the_labs_relays_outputs_and_other_channels_outlast_every_fault(bench):
+    daq = plug(bench, cards={3: 907})
+    daq.feed(b"ROUT:CLOS (@301,302)\nSOUR:VOLT 2.5,(@304)\nCONF:TEMP TC,E,(@110)\n")
+    daq.feed(b"CALC:LIM:UPP:STAT ON,(@110)\n")
+    before = daq.mainframe.state_apart_from(SIGNALS)
+    assert set(before) == {110, 301, 302, 304}
+    for fault in (daq.resume, daq.restart, daq.restart_mid_reply, lambda: daq.feed(b"x\n")):
+        fault()
+        bench.read()
+        assert bench.read() == good()
+    assert daq.mainframe.state_apart_from(SIGNALS) == before
+
+
+def test_scaling_and_alarms_that_another_program_left_on_are_turned_off(bench):
+    daq = plug(bench)
+    daq.feed(b"CALC:SCAL:GAIN 1.02,(@101:106,121);STAT ON,(@101:106,121)\n")
+    daq.feed(b"CALC:LIM:UPP:STAT ON,(@102);:CALC:LIM:LOW:STAT ON,(@102)\n")
+    assert bench.read() == good()
+    assert daq.feed(b"CALC:LIM:UPP:STAT? (@102);:CALC:LIM:LOW:STAT? (@102)\n") == b"0;0\r\n"
+    assert daq.feed(b"CALC:SCAL:STAT? (@103)\n") == b"1\r\n"  # not the rig file's
+
+
+@pytest.mark.parametrize("change", [b"CALC:SCAL:OFFS 1,(@102);STAT ON", b"TEMP:TRAN:TC:TYPE K"])
+def test_a_change_that_no_scan_shows_is_found_by_reading_back_in_turn(bench, change):
+    daq = plug(bench)
+    bench.read()
+    daq.feed(change + b",(@102)\n")
+    assert any(bench.read() == all_are("reset") for _ in range(45))
+    assert bench.read() == good()
+
+
+def test_an_instrument_stopped_by_a_stray_xoff_is_started_again(bench):
+    daq = plug(bench)
+    daq.feed(XOFF)
+    assert bench.read() == good()
+    daq.feed(XOFF)
+    assert [bench.read(), bench.read()] == [all_are("silent"), good()]
+
+
+@pytest.mark.parametrize("model", [{"model": "34972A"}, {"model": "DAQ970A"}, {"gpib": True}])
+def test_an_instrument_that_takes_neither_control_characters_nor_remote(bench, model):
+    daq = plug(bench, **model)
+    daq.feed(b"CONF:VOLT (@101)\nTRIG:SOUR TIM\nINIT\n")  # left logging
+    assert [bench.read(), bench.read()] == [good(), good()]
 
 
 def test_someone_presses_local(bench):

@@ -6,6 +6,8 @@ from coilrig.shipped import EXAMPLES
 
 DIRECT = (EXAMPLES / "direct-sensors.toml").read_text(encoding="utf-8")
 DAQ = preset_text("helical-condenser")
+TYPE_T = 'signal = "thermocouple"\nthermocouple = "T"'
+NTC = 'signal = "thermistor"\n'
 
 
 @pytest.mark.parametrize(
@@ -26,7 +28,21 @@ DAQ = preset_text("helical-condenser")
         (DIRECT, '"CDAB"', '"little"', "flow_tube.modbus.order: .*'CDAB'"),
         (DIRECT, '"30 min"', '"100 h"', "expires: may be up to 72 h"),
         (DAQ, "channel = 121", "channel = 107", "only 121 and 122 measure current"),
-        (DAQ, "channel = 105", "channel = 122", "122 measures only current"),
+        (DAQ, "channel = 105", "channel = 141", "141 is not a channel"),
+        (DAQ, TYPE_T, TYPE_T + '\njunction = "0"', "junction: .*number and its unit"),
+        (DAQ, TYPE_T, TYPE_T + '\njunction = "0 K"', "junction: .*ice bath"),
+        (DAQ, TYPE_T, TYPE_T + "\nwires = 4", 'wires: goes with signal = "rtd"'),
+        (DAQ, TYPE_T, 'signal = "rtd"\nwires = 3', "wires: .*measures with 2 or 4"),
+        (DAQ, TYPE_T, 'signal = "rtd"\nalpha = 0.004', "alpha: choose 0.00385"),
+        (DAQ, "101\n" + TYPE_T, '111\nsignal = "rtd"\nwires = 4', "four wires start on 101"),
+        (DAQ, TYPE_T, NTC, "thermistor: missing.*beta_k"),
+        (DAQ, TYPE_T, NTC + 'thermistor = "10k"', "thermistor: '10k' is no curve"),
+        (DAQ, TYPE_T, NTC + "thermistor = [1.1, 2.4, 0.9]", "thermistor: .*powers of ten"),
+        (DAQ, TYPE_T, NTC + "thermistor = { r25_ohm = 10000 }", "thermistor.beta_k: missing"),
+        (DAQ, TYPE_T, NTC + "thermistor = { r25 = 10000 }", "thermistor.r25: unknown.*r25_ohm"),
+        (DAQ, "= 105", "= 105\nsupply = { channel = 101 }", "supply.channel: .*already taken"),
+        (DAQ, "= 105", "= 105\nsupply = { pin = 3 }", "supply.pin: means nothing"),
+        (DAQ, "= 105", "= 105\nsupply = {}", "supply.channel: missing"),
         (DAQ, "channel = 101", "channel = 1", "1 is not a channel"),
         (DAQ, "baud = 57600", "baud = 56700", "daq.baud: .*57600"),
     ],

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import partial
 
 from coilrig.acquire.direct.cable import Cable
 from coilrig.acquire.direct.modbus import PcModbus
@@ -12,6 +13,7 @@ from coilrig.rig.sources import source_settings
 from coilrig_fw.drivers.agilent34970a import Agilent34970A
 from coilrig_fw.drivers.base import Driver
 from coilrig_fw.drivers.manual import Manual
+from coilrig_fw.wiring import assemble
 
 _BACK_TO_THE_PANEL = b"\x03\nSYST:LOC\n"
 
@@ -58,7 +60,7 @@ def open_drivers(port: str, rig: Rig) -> Iterator[list[Driver]]:
             else:
                 cable = stack.enter_context(closing(Cable(port, settings)))
                 stack.callback(_unlock_panel, cable)
-                drivers.append(Agilent34970A(settings, cable))
+                drivers.append(assemble(settings, partial(Agilent34970A, stream=cable)))
         yield drivers
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 MESSAGES = {
+    -101: "Invalid character",
     -108: "Parameter not allowed",
     -109: "Missing parameter",
     -113: "Undefined header",
@@ -18,7 +19,10 @@ MESSAGES = {
     111: "Channel list: slot number out of range",
     112: "Channel list: channel number out of range",
     113: "Channel list: empty scan list",
+    261: "Not able to execute while scan initiated",
+    306: "Part of a 4-wire pair",
     308: "Channel not able to perform requested operation",
+    514: "Command allowed only with RS-232",
     521: "Input buffer overflow",
     550: "Command not allowed in local",
     913: "Module reported nonvolatile memory fault",

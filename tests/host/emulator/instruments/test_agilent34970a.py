@@ -94,6 +94,20 @@ def test_the_queue_holds_ten_errors_through_rst_but_not_cls(daq):
     assert errors(daq) == []
 
 
+@pytest.mark.parametrize("command", ["*RST", "SYST:PRES", "SYST:CPON ALL", "*RCL 1"])
+def test_a_reset_of_any_kind_opens_the_relays_and_zeroes_the_outputs(command):
+    daq = Emulated34970A(dict, cards={2: 903, 3: 907})
+    ask(daq, "ROUT:CLOS (@201)", "SOUR:VOLT 5,(@304)")
+    assert daq.mainframe.state_apart_from(()) == {201: "closed", 304: 5.0}
+    ask(daq, command)
+    assert (daq.mainframe.state_apart_from(()), errors(daq)) == ({}, [])
+
+
+def test_xoff_holds_a_reply_until_xon_even_through_device_clear(daq):
+    assert ask(daq, "\x13\x03*OPC?") == ""
+    assert daq.feed(b"\x11") == b"+1\r\n"
+
+
 def test_a_second_query_before_the_first_is_read_is_an_error(daq):
     assert ask(daq, "*OPC?", "*IDN?") == "+1"
     assert errors(daq) == [-410]
@@ -126,4 +140,4 @@ WORDS = [
 def test_answers_again_after_any_input(pieces):
     daq = Emulated34970A(lambda: SIGNALS)
     daq.feed(b"SYST:REM\n" + b"".join(pieces) + b"\n")
-    assert daq.feed(b"\x03*OPC?\n") == b"+1\r\n"
+    assert daq.feed(b"\x03\x11*OPC?\n") == b"+1\r\n"
