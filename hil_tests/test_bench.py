@@ -14,6 +14,7 @@ from coilrig.bench.targets import emulated
 from coilrig.emulator.cables import Cables, Socket
 from coilrig.emulator.device import EmulatedDevice
 from coilrig.shipped import EXAMPLES, FIRMWARE_MAIN
+from tools.pico import thermometers
 
 pytestmark = pytest.mark.usefixtures("real_micropython")
 
@@ -105,6 +106,12 @@ def test_every_kind_of_sensor_on_a_34970a_runs_true(tmp_path):
         assert old in text
         text = text.replace(old, new)
     (tmp_path / "rig.toml").write_text(text, "utf-8")
+    verdict = verdict_of("nominal", tmp_path, tmp_path / "rig.toml")
+    assert verdict.outcome == "passed", verdict.detail
+
+
+def test_a_rig_of_thermometer_chips_runs_true(tmp_path):
+    (tmp_path / "rig.toml").write_text(thermometers.RIG, "utf-8")
     verdict = verdict_of("nominal", tmp_path, tmp_path / "rig.toml")
     assert verdict.outcome == "passed", verdict.detail
 

@@ -1,17 +1,19 @@
 """Wires from the emulated Pico's buses and pins to emulated instruments."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Protocol
 
 from coilrig.emulator.instruments.ads1115 import EmulatedAds1115
-from coilrig.emulator.instruments.max31856 import EmulatedMax31856
+from coilrig.emulator.instruments.ds18b20 import OneWireBus
 from tools.pico.board import Pico
 
 _UART_TX_INTERRUPT = 1 << 5
 _UART_CLOCK_HZ = 48e6  # MicroPython's choice; rp2040py takes it for 125 MHz
 _BAUD_TOLERANCE = 0.03
 _BURST = 8  # bytes that reach the UART together, which spares the emulator interrupts
-_SPI_SECOND_EDGE = (1, 2)  # rp2040py's numbers for modes 1 and 3
+_SPI_MODES = (0, 1, 3, 2)  # by rp2040py's own numbers
+_SYSTEM_HZ = 125e6
+_PIO_CYCLES = 72  # enough for the pulse filter to come to its next wait
 _ADC_STEPS = 4096
 _ADC_REFERENCE_V = 3.3
 _FIRST_ADC_PIN = 26
@@ -19,6 +21,17 @@ _FIRST_ADC_PIN = 26
 
 class SerialInstrument(Protocol):
     def feed(self, data: bytes) -> bytes: ...
+
+
+class SpiChip(Protocol):
+    selected: bool
+
+    @property
+    def spi_modes(self) -> tuple[int, ...]: ...
+
+    def select(self, selected: bool) -> None: ...
+
+    def exchange(self, byte: int, /) -> int: ...
 
 
 class UartWire:
@@ -74,17 +87,17 @@ class UartWire:
         self._queue(self._instrument.feed(b""))
 
 
-def wire_spi(pico: Pico, number: int, chips: Mapping[int, EmulatedMax31856]) -> None:
+def wire_spi(pico: Pico, number: int, chips: Mapping[int, SpiChip]) -> None:
     """`chips` is keyed by chip-select pin. They answer only in the modes of their data sheet."""
     spi = pico.mcu.spi[number]
 
-    def follow(pin: int, chip: EmulatedMax31856) -> None:
+    def follow(pin: int, chip: SpiChip) -> None:
         pico.mcu.gpio[pin].add_listener(lambda state, _: chip.select(state.name == "LOW"))
 
     def transmit(byte: int) -> None:
         reply = 0xFF
         for chip in chips.values():
-            if chip.selected and spi.spi_mode in _SPI_SECOND_EDGE:
+            if chip.selected and _SPI_MODES[spi.spi_mode] in chip.spi_modes:
                 reply &= chip.exchange(byte)
         spi.complete_transmit(reply)
 
@@ -113,14 +126,68 @@ def set_volts(pico: Pico, pin: int, volts: float) -> None:
     pico.mcu.adc.channel_values[pin - _FIRST_ADC_PIN] = min(max(steps, 0), _ADC_STEPS - 1)
 
 
-def wire_pulses(pico: Pico, pin: int, hertz: float) -> None:
-    """A square wave."""
-    level = False
+def wire_onewire(pico: Pico, pin: int, bus: OneWireBus) -> None:
+    """Tells a reset, a 0 and a 1 by how long the Pico holds the line low, as a probe does."""
+    gpio = pico.mcu.gpio[pin]
+    release = pico.mcu.clock.create_alarm(lambda: gpio.set_input_value(True))
+    fell_at: float | None = None
 
-    def toggle() -> None:
+    def hold_low(microseconds: float) -> None:
+        gpio.set_input_value(False)
+        release.schedule(microseconds * 1e3)
+
+    def follow(state: Any, _: Any) -> None:
+        nonlocal fell_at
+        if state.name == "LOW":
+            fell_at = pico.seconds
+            if not bus.offered:
+                hold_low(30)
+        elif fell_at is not None:
+            low_us, fell_at = (pico.seconds - fell_at) * 1e6, None
+            if low_us < 480:
+                bus.slot(int(low_us < 30))
+            elif bus.reset():
+                hold_low(150)
+
+    gpio.set_input_value(True)
+    gpio.add_listener(follow)
+
+
+def wire_pulses(pico: Pico, pin: int, hertz: float, bounces_s: Sequence[float] = ()) -> None:
+    """A square wave. After each edge the level flips again at each of `bounces_s`, an even number.
+
+    The Pico does not step its PIO by the clock, so that is done here, at the pace of the state
+    machine that reads the pin.
+    """
+    gpio, clock = pico.mcu.gpio[pin], pico.mcu.clock
+    level, stepped_at = False, 0.0
+
+    def catch_up() -> float:
+        """Returns the time of a PIO cycle."""
+        nonlocal stepped_at
+        for pio in pico._pios:
+            for machine in pio.machines:
+                if machine.enabled and machine.in_base == pin:
+                    cycle_s: float = machine.div_fp / 256 / _SYSTEM_HZ
+                    for _ in range(min(int((pico.seconds - stepped_at) / cycle_s), _PIO_CYCLES)):
+                        machine.step()
+                    pio.check_interrupts()
+                    stepped_at = pico.seconds
+                    return cycle_s
+        return 0.0
+
+    def flip() -> None:
         nonlocal level
+        cycle_s = catch_up()
         level = not level
-        pico.mcu.gpio[pin].set_input_value(level)
-        pico.settle_pios()
+        gpio.set_input_value(level)
+        settled.schedule((_PIO_CYCLES + 0.5) * cycle_s * 1e9)
 
-    pico.every(0.5 / hertz, toggle)
+    def edge() -> None:
+        flip()
+        for alarm, after_s in zip(bouncers, bounces_s, strict=True):
+            alarm.schedule(after_s * 1e9)
+
+    settled = clock.create_alarm(catch_up)
+    bouncers = [clock.create_alarm(flip) for _ in bounces_s]
+    pico.every(0.5 / hertz, edge)

@@ -21,6 +21,7 @@ _RATES = (8, 16, 32, 64, 128, 250, 475, 860)
 _PAIRS = ((0, 1), (0, 3), (1, 3), (2, 3), (0, None), (1, None), (2, None), (3, None))
 _CLIPPED = (0x7FFF, 0x8000)
 _LONGEST_CONVERSION_MS = 160
+_OWN_SUPPLY_V = 0.2  # an input that measures a supply may be on the chip's own, which is not exact
 
 
 def build(settings: "dict[str, Any]", port: "Port") -> "Ads1115":
@@ -44,7 +45,7 @@ class Ads1115(SteppedDriver):
 
     def _gain(self, channel: "dict[str, Any]") -> int:
         needed = self._supply_v
-        if channel["valid"]:
+        if channel["valid"] and "supply" not in channel and "series_ohm" not in channel:
             widest = max(abs(limit) for limit in channel["valid"])
             needed = min(needed, widest * channel["pin_volts_per_raw"])
         return sum(1 for volts in _RANGES_V if volts > needed) - 1
@@ -57,8 +58,11 @@ class Ads1115(SteppedDriver):
             raise Fault(status.ABSENT, "no chip answers at I2C address 0x%02X" % self._address)
 
     def _convert(self, reading: "Reading", config: int) -> "Steps":
+        if not self._read(_CONFIG) & _SINGLE_SHOT:  # left converting for ever by another program
+            self._write(config & ~_START)
+            yield from self.wait(_LONGEST_CONVERSION_MS)
         yield from self._await_idle()  # a busy chip would ignore the start, and keep its old input
-        self._i2c.writeto_mem(self._address, _CONFIG, bytes((config >> 8, config & 0xFF)))
+        self._write(config)
         yield
         yield from self.wait(self._period_ms)
         yield from self._await_idle()  # its clock may be 10 % slow
@@ -67,7 +71,8 @@ class Ads1115(SteppedDriver):
             self.fail_one(reading, status.RESET, "the chip lost its set-up")
             return
         volts = (code - 0x10000 if code & 0x8000 else code) * _RANGES_V[config >> 9 & 7] / 0x8000
-        if code in _CLIPPED or abs(volts) > self._supply_v:
+        headroom_v = _OWN_SUPPLY_V if "nominal_v" in reading.settings else 0
+        if code in _CLIPPED or abs(volts) > self._supply_v + headroom_v:
             reading.fail(status.OVERLOAD)
         else:
             reading.set(volts / reading.settings["pin_volts_per_raw"])
@@ -78,6 +83,9 @@ class Ads1115(SteppedDriver):
             if self.passed(deadline):
                 raise Fault(status.SILENT, "the conversion did not finish")
             yield
+
+    def _write(self, config: int) -> None:
+        self._i2c.writeto_mem(self._address, _CONFIG, bytes((config >> 8, config & 0xFF)))
 
     def _read(self, register: int) -> int:
         data = self._i2c.readfrom_mem(self._address, register, 2)

@@ -26,6 +26,18 @@ if TYPE_CHECKING:
 
         def writeto_mem(self, __address: int, __register: int, __data: bytes) -> object: ...
 
+    class OneWire(Protocol):
+        def reset(self) -> bool:
+            """True if anything answers."""
+
+        def readbit(self) -> int: ...
+
+        def readbyte(self) -> int: ...
+
+        def writebit(self, __bit: int) -> None: ...
+
+        def writebyte(self, __byte: int) -> None: ...
+
     class Output(Protocol):
         def value(self, __level: int) -> object: ...
 
@@ -43,10 +55,12 @@ if TYPE_CHECKING:
             """
 
         def spi(self, settings: "dict[str, Any]") -> Spi:
-            """Keys: spi, sck, mosi, miso. Mode 1, most significant bit first, 1 MHz."""
+            """Keys: spi, sck, mosi, miso, and mode unless that is 1. High bit first, 1 MHz."""
 
         def i2c(self, settings: "dict[str, Any]") -> I2c:
             """Keys: i2c, scl, sda. 100 kHz."""
+
+        def onewire(self, pin: int) -> OneWire: ...
 
         def output(self, pin: int, level: int) -> Output:
             """An output pin that starts at `level`."""
@@ -54,9 +68,12 @@ if TYPE_CHECKING:
         def adc(self, pin: int) -> "Callable[[], float]":
             """A function that converts once and returns volts at the pin."""
 
-        def counter(self, pin: int, pull: str) -> "Callable[[], tuple[int, int]]":
+        def counter(
+            self, pin: int, pull: str, debounce_us: int = 10
+        ) -> "Callable[[], tuple[int, int]]":
             """Count rising edges on a pin pulled "up", "down" or "none".
 
+            A level that lasts less than `debounce_us` is ignored.
             The function returns the count and the microsecond ticks of the latest edge, which
             must belong together, both modulo 2**30.
             """

@@ -1,6 +1,7 @@
 """MAX31856 thermocouple converters on one SPI bus, a chip for each channel."""
 
 from coilrig_core import status
+from coilrig_fw.drivers.spi import selects, transfer
 from coilrig_fw.drivers.stepped import SteppedDriver
 
 TYPE_CHECKING = False
@@ -13,10 +14,10 @@ if TYPE_CHECKING:
 _WRITE = 0x80
 _ONE_SHOT = 0x40
 _OPEN_TEST = 0x10  # for leads under 5 kohm; adds up to 15 ms
+_FIXED_JUNCTION = 0x08  # taken from registers 10 and 11, in place of its own temperature
 _FILTER_50_HZ = 0x01
 _TYPES = "BEJKNRST"
 _MASK_TO_OFFSET = b"\xff\x7f\xc0\x7f\xff\x80\x00\x00"  # registers 2 to 9: no limits, no offset
-_SET_UP = 10  # registers that the driver writes
 _TEMPERATURE = 0x0C
 _STATUS = 0x0F
 _OPEN = 0x01
@@ -29,8 +30,8 @@ _READ_ALL = bytes(17)
 
 
 def build(settings: "dict[str, Any]", port: "Port") -> "Max31856":
-    selects = [port.output(channel["pin"], 1) for channel in settings["channels"]]
-    return Max31856(settings, port.spi(settings), selects)
+    pins = selects(settings, port)
+    return Max31856(settings, port.spi(settings), pins)
 
 
 class _Chip:
@@ -42,23 +43,14 @@ class _Chip:
         self._select = select
 
     def read(self) -> bytearray:
-        return self._transfer(_READ_ALL)[1:]
+        return transfer(self._spi, self._select, _READ_ALL)[1:]
 
     def write(self, registers: bytes) -> None:
-        self._transfer(bytes((_WRITE,)) + registers)
+        transfer(self._spi, self._select, bytes((_WRITE,)) + registers)
 
     def holds_set_up(self, registers: bytearray) -> bool:
         same_mode = registers[0] & ~_ONE_SHOT == self.set_up[0]
-        return same_mode and bytes(registers[1:_SET_UP]) == self.set_up[1:]
-
-    def _transfer(self, sent: bytes) -> bytearray:
-        received = bytearray(len(sent))
-        self._select.value(0)
-        try:
-            self._spi.write_readinto(sent, received)
-        finally:
-            self._select.value(1)
-        return received
+        return same_mode and bytes(registers[1 : len(self.set_up)]) == self.set_up[1:]
 
 
 class Max31856(SteppedDriver):
@@ -79,6 +71,10 @@ class Max31856(SteppedDriver):
         for reading, select in zip(self.readings, selects):
             kind = _TYPES.index(reading.settings["thermocouple"])
             set_up = bytes((mode, averaging | kind)) + _MASK_TO_OFFSET
+            if "junction" in reading.settings:
+                steps = round(reading.settings["junction"] * 64) << 2 & 0xFFFF
+                junction = bytes((steps >> 8, steps & 0xFF))
+                set_up = bytes((mode | _FIXED_JUNCTION,)) + set_up[1:] + junction
             self._chips.append(_Chip(spi, select, reading, set_up))
 
     def sample(self) -> "Steps":

@@ -26,7 +26,7 @@ def refusal(reply: bytes) -> Fault:
 def unanswered(sent: bytes, received: bytes) -> Fault:
     if any(received.replace(sent, b"", 1)):
         return Fault(status.GARBLED, "sends no valid frame")
-    return Fault(status.SILENT, "does not reply")
+    return Fault(status.SILENT, "does not reply; check the cable, baud rate and address")
 
 
 class Meters(SteppedDriver):

@@ -21,7 +21,8 @@ _WRAP = ticks.MASK + 1
 
 def build(settings: "dict[str, Any]", port: "Port") -> "Pulse":
     pins = [channel["pin"] for channel in settings["channels"]]
-    return Pulse(settings, [port.counter(pin, settings["pull"]) for pin in pins])
+    debounce = [settings["debounce_us"]] if "debounce_us" in settings else []
+    return Pulse(settings, [port.counter(pin, settings["pull"], *debounce) for pin in pins])
 
 
 class _Meter:
@@ -60,6 +61,8 @@ class Pulse(SteppedDriver):
         super().__init__(settings)
         self._meters = [_Meter(*pair) for pair in zip(self.readings, counters)]
         self._first = True
+        # Faster than this, a level that lasts a third of a period may be taken for a glitch.
+        self._top_hz = 1e6 / 3 / settings.get("debounce_us", 10)
 
     def sample(self) -> "Steps":
         if self._first:
@@ -73,7 +76,9 @@ class Pulse(SteppedDriver):
         for meter in starting:
             meter.update(self.now)
         for meter in self._meters:
-            if meter.hertz:
+            if meter.hertz and meter.hertz > self._top_hz:
+                self.fail_one(meter.reading, status.OVERLOAD, "too fast for the debounce time")
+            elif meter.hertz:
                 meter.reading.set(meter.hertz)
             elif meter.turning:
                 meter.reading.fail(status.STARTING)

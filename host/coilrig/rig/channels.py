@@ -8,7 +8,7 @@ from pydantic import Field, PlainValidator, model_validator
 
 from coilrig.rig.fields import KeyProblem, Section, positive_amount
 from coilrig.rig.meters import Metering
-from coilrig.rig.probes import JunctionCelsius, SteinhartHart, Supply
+from coilrig.rig.probes import JunctionCelsius, RomCode, SteinhartHart, Supply
 from coilrig.rig.units import Amount, Unit, parse_unit
 from coilrig_core.calibration import evaluate
 
@@ -69,6 +69,7 @@ class Channel(Metering):
     shunt_ohm: float | None = Field(default=None, gt=0)
     divider: float | None = Field(default=None, gt=0, le=1)  # volts at the pin for each volt
     modbus: ModbusValue | None = None
+    rom: RomCode | None = None  # which DS18B20, where a pin has several
     column: str | None = None  # its header in a log, as --column would give it
     signal: Signal = "value"
     thermocouple: Literal["B", "E", "J", "K", "N", "R", "S", "T"] | None = None

@@ -1,5 +1,6 @@
 """The keys of a channel that describe its sensor: a reference junction, a curve, a supply."""
 
+import re
 from math import log
 from typing import Annotated, Any, Self
 
@@ -9,6 +10,7 @@ from pydantic import BeforeValidator, Field, PositiveFloat, model_validator
 from coilrig.errors import CoilrigError
 from coilrig.rig.fields import KeyProblem, Section
 from coilrig.rig.units import parse_amount
+from coilrig_fw.drivers.ds18b20 import crc
 
 _KELVIN_AT_25_C = 298.15
 # The interchangeable 44000 series, by its tables: ohms at 0, 50 and 100 degC.
@@ -54,6 +56,17 @@ def _junction_c(text: Any) -> float:
     return celsius
 
 
+def _rom_code(text: Any) -> str:
+    digits = re.sub(r"0x|[\s,:-]", "", str(text).lower())
+    if not re.fullmatch("28[0-9a-f]{14}", digits) or crc(bytes.fromhex(digits)):
+        raise CoilrigError(
+            f"{text!r} is not a DS18B20's code, which is 16 hex digits from 28 to its check byte. "
+            "Leave `rom` out, and `coilrig doctor` lists those on the pin"
+        )
+    return digits
+
+
+RomCode = Annotated[str, BeforeValidator(_rom_code)]
 SteinhartHart = Annotated[tuple[float, float, float], BeforeValidator(_steinhart_hart)]
 JunctionCelsius = Annotated[float, BeforeValidator(_junction_c)]
 

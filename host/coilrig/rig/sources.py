@@ -11,11 +11,14 @@ from coilrig.rig.fields import KeyProblem
 from coilrig.rig.probes import THERMISTOR_FORMS, Supply
 from coilrig.rig.units import parse_unit
 
-DRIVERS = ("34970a", "max31856", "ads1115", "adc", "pulse", "modbus", "manual")
+DRIVERS = (
+    *("34970a", "max31856", "max31855", "max6675", "max31865", "ds18b20"),
+    *("ads1115", "adc", "pulse", "modbus", "manual"),
+)
 _SPEAK_LIKE_A_34970A = ("34972a", "daq970a", "daq973a")
 _PLACE_KEYS = (
     *("channel", "minus", "pin", "shunt_ohm", "divider", "modbus"),
-    *("junction", "reference_ohm", "series_ohm", "supply"),
+    *("junction", "reference_ohm", "rom", "series_ohm", "supply"),
 )
 
 
@@ -36,6 +39,10 @@ def _names_a_driver(table: Any) -> Any:
 Source = Annotated[
     kinds.Agilent34970ASource
     | kinds.Max31856Source
+    | kinds.Max31855Source
+    | kinds.Max6675Source
+    | kinds.Max31865Source
+    | kinds.Ds18b20Source
     | kinds.Ads1115Source
     | kinds.AdcSource
     | kinds.PulseSource
@@ -147,6 +154,7 @@ def _settings(name: str, source: Source, channels: dict[str, Channel]) -> dict[s
         for quantity, each in channels.items()
     ]
     settings = {"name": name, **source.settings(), "channels": entries}
+    settings |= source.shared_settings(channels.values())
     if supplies or any(each.thermistor for each in channels.values()):
         settings["supplies"] = [
             _entry("supply", _supply_input(each, name), source)

@@ -78,6 +78,8 @@ class Bench:
         self.uarts = {}  # by number: anything with feed(bytes) -> bytes
         self.spi_chips = {}  # by chip-select pin
         self.i2c_chips = []
+        self.onewires = {}  # by pin
+        self.board = ""
         self.volts = {}  # by pin: a function of seconds
         self.counters = {}  # by pin: a function of seconds, giving (count, seconds of last edge)
         self.seconds = 0.0
@@ -90,7 +92,7 @@ class Bench:
 
     def wire(self, sections, head=HEAD):
         self.rig = parse_rig(head + sections)
-        self.drivers.build(source_settings(self.rig.sources, self.rig.channels))
+        self.drivers.build(source_settings(self.rig.sources, self.rig.channels), self.board)
 
     def read(self, after_s=2.0):
         """One sample: each quantity's raw value, or the name of its status."""
@@ -128,8 +130,18 @@ class Bench:
             raise OSError(errno.EINVAL, "no such pin")
         self.spi_chips[pin].select(not level)
 
+    def _spi_mode(self, mode):
+        self._mode = mode
+
+    def _onewire_reset(self, pin):
+        return self.onewires[pin].reset()
+
+    def _onewire_slots(self, pin, bits, count):
+        return sum(self.onewires[pin].slot(bits >> at & 1) << at for at in range(count))
+
     def _spi(self, data):
         (chip,) = (chip for chip in self.spi_chips.values() if chip.selected)
+        assert self._mode in chip.spi_modes
         return bytes(map(chip.exchange, bytes.fromhex(data))).hex()
 
     def _addressed(self, address):

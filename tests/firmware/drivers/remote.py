@@ -24,8 +24,8 @@ class Drivers:
             raise OSError(reply["errno"])
         return reply
 
-    def build(self, sources):
-        self._drivers = wiring.build_drivers(sources, _Port(self.call))
+    def build(self, sources, board=""):
+        self._drivers = wiring.build_drivers(sources, _Port(self.call, board))
 
     def enter(self, quantity, value):
         return self._drivers[0].enter(quantity, float(value))
@@ -76,14 +76,36 @@ class _Bus:
         self._call("output", self._number, level)
 
 
+class _OneWire(_Bus):
+    def reset(self):
+        return self._call("onewire_reset", self._number)
+
+    def readbit(self):
+        return self._call("onewire_slots", self._number, 1, 1)
+
+    def readbyte(self):
+        return self._call("onewire_slots", self._number, 0xFF, 8)
+
+    def writebit(self, bit):
+        self._call("onewire_slots", self._number, bit, 1)
+
+    def writebyte(self, byte):
+        self._call("onewire_slots", self._number, byte, 8)
+
+
 class _Port:
-    def __init__(self, call):
+    def __init__(self, call, board):
         self._call = call
+        self.board = board
+
+    def onewire(self, pin):
+        return _OneWire(self._call, pin)
 
     def uart(self, settings):
         return _Bus(self._call, settings["uart"])
 
     def spi(self, settings):
+        self._call("spi_mode", settings.get("mode", 1))
         return _Bus(self._call, settings["spi"])
 
     def i2c(self, settings):
@@ -96,7 +118,7 @@ class _Port:
     def adc(self, pin):
         return lambda: self._call("adc", pin)
 
-    def counter(self, pin, pull):
+    def counter(self, pin, pull, debounce_us=10):
         return lambda: self._call("counter", pin)
 
 

@@ -28,3 +28,20 @@ def test_one_clipped_conversion_spoils_the_average(bench):
     bench.wire(LOOP)
     assert bench.read() == {"p_tube": "overload"}
     assert bench.read()["p_tube"] == pytest.approx(20.0)
+
+
+@pytest.mark.parametrize(
+    ("board", "volts", "expected"),
+    [
+        ("Generic ESP32 module with ESP32", 0.142, "under-range"),  # what it gives for 0 V
+        ("Generic ESP32 module with ESP32", 2.4, 16.0),
+        ("Generic ESP32 module with ESP32", 2.7, "overload"),
+        ("ESP32C3 module with ESP32C3", 2.7, "overload"),
+        ("Generic ESP32S3 module with ESP32-S3", 2.7, 18.0),
+        ("Raspberry Pi Pico with RP2040", 2.7, 18.0),
+    ],
+)
+def test_each_converter_is_believed_only_where_it_is_true(bench, board, volts, expected):
+    bench.board, bench.volts[26] = board, lambda _: volts
+    bench.wire(LOOP)
+    assert bench.read() == pytest.approx({"p_tube": expected})

@@ -102,3 +102,37 @@ def test_a_brown_out_during_a_conversion_is_not_zero_volts(bench, chip):
     chip.start = start_after_a_brown_out
     assert bench.read() == pytest.approx({"p_tube": "reset", "p_annulus": 2.5})
     assert bench.read() == GOOD
+
+
+def test_a_chip_left_in_continuous_mode_is_brought_back(bench, chip):
+    bench.wire(LOOP_AND_VOLTS % 128)
+    for byte in (1, 0x52, 0x03):  # A1, converting for ever at 8 a second
+        chip.write_byte(byte)
+    assert [bench.read(), bench.read()] == [GOOD, GOOD]
+
+
+def test_a_ratiometric_transducer_reads_the_same_on_any_good_supply(bench, chip):
+    bench.wire(LOOP_AND_VOLTS % 128 + "supply = { channel = 3, divider = 0.6 }")
+    for supply_v, expected in ((5.0, 2.5), (4.6, 2.5), (5.25, 2.5), (0.0, "supply")):
+        chip.volts[0], chip.volts[3] = 0.6 * supply_v / 2, 0.6 * supply_v
+        assert bench.read() == pytest.approx({"p_tube": 12.0, "p_annulus": expected}, abs=3e-4)
+
+
+@pytest.mark.parametrize(
+    ("ohms", "expected"), [(10000, 25.0), (3588, 50.0), (1e9, "open"), (0, "shorted")]
+)
+def test_a_thermistor_in_a_divider_on_the_chips_own_supply(bench, chip, ohms, expected):
+    chip.volts = [3.28 * ohms / (ohms + 4700), 0, 0, 3.28]
+    bench.wire("""
+        [sources]
+        adc = { driver = "ads1115", address = 0x49 }
+        [channels.t_tube_in]
+        source = "adc"
+        channel = 0
+        signal = "thermistor"
+        thermistor = { r25_ohm = 10000, beta_k = 3950 }
+        series_ohm = 4700
+        supply = { channel = 3, nominal_v = 3.3 }
+        unit = "degC"
+    """)
+    assert bench.read() == pytest.approx({"t_tube_in": expected}, abs=0.01)

@@ -136,3 +136,21 @@ def test_a_bit_flipped_on_the_wire_is_noticed(bench):
 
     chip.exchange = flip_once
     assert [first(bench), first(bench)] == ["garbled", 100.0]
+
+
+@pytest.mark.parametrize("bath_c", [0, -10, 50])
+def test_a_reference_junction_outside_the_chip(bench, bath_c):
+    bench.spi_chips[17] = chip = EmulatedMax31856(80.0, clock=bench.clock)
+    chip.bath_c = bath_c
+    bench.wire(f"""
+        [sources]
+        chips = {{ driver = "max31856" }}
+        [channels.t_tube_in]
+        source = "chips"
+        pin = 17
+        signal = "thermocouple"
+        thermocouple = "T"
+        junction = "{bath_c} degC"
+        unit = "degC"
+    """)
+    assert [bench.read(), bench.read()] == [{"t_tube_in": 80.0}] * 2

@@ -15,17 +15,17 @@ class Turbine:
         return self._count, self._edge_s
 
 
-def plug(bench, hertz):
+def plug(bench, hertz, keys=""):
     bench.counters[14] = Turbine(hertz)
-    bench.wire("""
+    bench.wire(f"""
         [sources]
-        turbine = { driver = "pulse" }
+        turbine = {{ driver = "pulse"{keys} }}
         [channels.flow_annulus]
         source = "turbine"
         pin = 14
         signal = "frequency"
         unit = "L/min"
-        span = { signal = [0, 75], value = [0, 10] }
+        span = {{ signal = [0, 75], value = [0, 10] }}
     """)
     return bench.counters[14]
 
@@ -61,3 +61,9 @@ def test_a_stopped_meter_is_silent_and_the_pause_does_not_dilute_its_next_rate(b
     assert [flow(bench), flow(bench)] == ["silent", "silent"]
     turbine.hertz = 45.0
     assert flow(bench) == pytest.approx(45.0, rel=1e-5)
+
+
+@pytest.mark.parametrize(("hertz", "expected"), [(60.0, 60.0), (70.0, "overload")])
+def test_pulses_that_the_filter_may_be_eating_give_no_number(bench, hertz, expected):
+    plug(bench, hertz, ', debounce = "5 ms"')
+    assert [flow(bench)] == pytest.approx([expected], abs=1e-3)

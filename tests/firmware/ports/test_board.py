@@ -152,3 +152,16 @@ def test_an_esp32_without_a_counter_counts_interrupts(boot):
     for _ in range(3):
         chip.machine.Pin().irq.call_args.args[0](None)
     assert read() == (3, 1234)
+
+
+def test_an_esp32_filters_in_its_counter_and_a_glitch_does_not_move_the_time(boot):
+    chip, port = boot(ESP32)
+    read = port.counter(27, "up")
+    assert chip.machine.Counter.call_args.kwargs == {"filter_ns": 10000}
+    chip.machine.Counter().value.return_value = 1
+    for now_us in (1000, 1700):  # the second edge is one that the counter has ignored
+        chip.time.ticks_us = lambda now_us=now_us: now_us
+        chip.machine.Pin().irq.call_args.args[0](None)
+    assert read() == (1, 1000)
+    with pytest.raises(ValueError, match="at most"):
+        port.counter(26, "up", 2000)

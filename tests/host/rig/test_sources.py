@@ -3,9 +3,11 @@ import pytest
 from coilrig.errors import CoilrigError
 from coilrig.rig.loader import parse_rig, preset_text
 from coilrig.shipped import EXAMPLES
+from tools.pico import thermometers
 
 DIRECT = (EXAMPLES / "direct-sensors.toml").read_text(encoding="utf-8")
 DAQ = preset_text("helical-condenser")
+CHIPS = thermometers.RIG
 TYPE_T = 'signal = "thermocouple"\nthermocouple = "T"'
 NTC = 'signal = "thermistor"\n'
 
@@ -13,7 +15,17 @@ NTC = 'signal = "thermistor"\n'
 @pytest.mark.parametrize(
     ("text", "old", "new", "message"),
     [
-        (DIRECT, '"max31856"', '"max31855"', "thermocouples.driver: .*did you mean max31856"),
+        (DIRECT, '"max31856"', '"max3186"', "thermocouples.driver: .*did you mean max318"),
+        (CHIPS, '"max31855"', '"max6675"', "t_tube_in.thermocouple: .*reads type K"),
+        (CHIPS, '"max31855"', '"max31865"', "cannot read a thermocouple; choose from rtd"),
+        (DIRECT, '"pulse"', '"pulse"\ndebounce = "1 s"', "debounce: may be from"),
+        (DIRECT, "= 0.6", "= 0.6\nsupply = { pin = 27 }", "supply.divider: 5 V would put"),
+        (CHIPS, "reference_ohm = 430", "", "reference_ohm: missing"),
+        (CHIPS, "reference_ohm = 430", "reference_ohm = 4300", "r0_ohm = 1000"),
+        (CHIPS, "spi = 1\nsck = 10\nmosi = 11\nmiso = 12", "", "SPI 0, in a mode that"),
+        (CHIPS, "28-ff641e8216c3-", "28-ff641e8216c4-", "rom: .*not a DS18B20's code"),
+        (CHIPS, 'rom = "28', '# "', "the one probe without a `rom` that pin 6"),
+        (CHIPS, "pin = 6", "pin = 17", "pin 17 is already taken"),
         (DIRECT, 'source = "turbine"', 'source = "turbin"', "flow_annulus.source: .*turbine"),
         (DIRECT, "pin = 13", "pin = 17", "t_tube_out.pin: pin 17 is already taken by .*t_tube_in"),
         (DIRECT, "pin = 14", "pin = 18", "flow_annulus.pin: .*sources.thermocouples.sck"),

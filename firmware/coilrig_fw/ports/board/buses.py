@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from coilrig_fw.drivers.base import Stream
+    from coilrig_fw.drivers.base import OneWire, Stream
 
 _RP2_VOLTS_PER_STEP = 3.3 / 65535
 _PULLS = {"up": machine.Pin.PULL_UP, "down": machine.Pin.PULL_DOWN, "none": None}
@@ -26,11 +26,17 @@ class Buses(Port):
 
     def spi(self, settings: "dict[str, Any]") -> machine.SPI:
         pins = {name: machine.Pin(settings[name]) for name in ("sck", "mosi", "miso")}
-        return machine.SPI(settings["spi"], baudrate=1000000, polarity=0, phase=1, **pins)
+        phase = settings.get("mode", 1)
+        return machine.SPI(settings["spi"], baudrate=1000000, polarity=0, phase=phase, **pins)
 
     def i2c(self, settings: "dict[str, Any]") -> machine.I2C:
         scl, sda = machine.Pin(settings["scl"]), machine.Pin(settings["sda"])
         return machine.I2C(settings["i2c"], scl=scl, sda=sda, freq=100000)
+
+    def onewire(self, pin: int) -> "OneWire":
+        from coilrig_fw.ports.board.one_wire import OneWire
+
+        return OneWire(pin)
 
     def output(self, pin: int, level: int) -> machine.Pin:
         return machine.Pin(pin, machine.Pin.OUT, value=level)
@@ -42,8 +48,10 @@ class Buses(Port):
         converter.atten(converter.ATTN_11DB)
         return lambda: converter.read_uv() / 1e6  # with the chip's factory calibration
 
-    def counter(self, pin: int, pull: str) -> "Callable[[], tuple[int, int]]":
-        from coilrig_fw.ports.board.pulses import PulseInput
+    def counter(
+        self, pin: int, pull: str, debounce_us: int = 10
+    ) -> "Callable[[], tuple[int, int]]":
+        from coilrig_fw.ports.board.pulses import pulse_input
 
         self._pulse_inputs += 1
-        return PulseInput(self._pulse_inputs - 1, pin, _PULLS[pull]).read
+        return pulse_input(self._pulse_inputs - 1, pin, _PULLS[pull], debounce_us)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 _RANGES_V = (6.144, 4.096, 2.048, 1.024, 0.512, 0.256, 0.256, 0.256)
 _RATES = (8, 16, 32, 64, 128, 250, 475, 860)
 _PAIRS = ((0, 1), (0, 3), (1, 3), (2, 3))
-_IDLE = 0x8000
+_IDLE, _SINGLE_SHOT = 0x8000, 0x0100
 
 
 class EmulatedAds1115:
@@ -62,10 +62,13 @@ class EmulatedAds1115:
         if self._pointer != 1:
             self.registers[self._pointer] = value
             return
-        if value & _IDLE and self._done_at is None:
-            self._converting = value
-            self._done_at = self._clock() + 1.1 / _RATES[value >> 5 & 7] if self._clock else 0.0
+        if (value & _IDLE or not value & _SINGLE_SHOT) and self._done_at is None:
+            self._begin(value)
         self.registers[1] = value | _IDLE if self._done_at is None else value & ~_IDLE
+
+    def _begin(self, config: int) -> None:
+        self._converting = config
+        self._done_at = self._clock() + 1.1 / _RATES[config >> 5 & 7] if self._clock else 0.0
 
     def _convert(self) -> None:
         config = self._converting
@@ -76,5 +79,8 @@ class EmulatedAds1115:
         )
         code = round(volts / _RANGES_V[config >> 9 & 7] * 0x8000)
         self.registers[0] = min(max(code, -0x8000), 0x7FFF) & 0xFFFF
-        self.registers[1] |= _IDLE
-        self._done_at = None
+        if self.registers[1] & _SINGLE_SHOT:
+            self.registers[1] |= _IDLE
+            self._done_at = None
+        else:  # in continuous mode it is never idle
+            self._begin(self.registers[1])

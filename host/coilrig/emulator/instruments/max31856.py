@@ -10,7 +10,7 @@ _RANGES_C = {
     "B": (250, 1820), "E": (-200, 1000), "J": (-210, 1200), "K": (-200, 1372),
     "N": (-200, 1300), "R": (-50, 1768), "S": (-50, 1768), "T": (-200, 400),
 }  # fmt: skip
-_CONTINUOUS, _ONE_SHOT, _OPEN_TEST = 0x80, 0x40, 0x30
+_CONTINUOUS, _ONE_SHOT, _OPEN_TEST, _JUNCTION_OFF = 0x80, 0x40, 0x30, 0x08
 _LAST_WRITABLE = 0x0B
 
 
@@ -22,11 +22,14 @@ class EmulatedMax31856:
     chip seems to send. `brown_out()` puts it back to type K.
     """
 
+    spi_modes = (1, 3)
+
     def __init__(
         self, celsius: float = 25.0, *, probe: str = "T", clock: Callable[[], float] | None = None
     ) -> None:
         self.celsius = celsius
         self.junction_c = 25.0
+        self.bath_c: float | None = None  # where the wires meet copper, if not at the chip
         self.probe = probe
         self.open = False
         self.over_voltage = False
@@ -76,16 +79,17 @@ class EmulatedMax31856:
         self._done_at = None
         self.registers[0] &= ~_ONE_SHOT
         setting = _TYPES[self.registers[1] & 7]
+        if not self.registers[0] & _JUNCTION_OFF:
+            self.registers[0x0A:0x0C] = (round(self.junction_c * 64) << 2).to_bytes(2, signed=True)
         shown = indicated(
             self.junction_c if self.open else self.celsius,
             probe=self.probe,
             setting=setting,
-            junction_c=self.junction_c,
-            assumed_junction_c=self.junction_c,
+            junction_c=self.junction_c if self.bath_c is None else self.bath_c,
+            assumed_junction_c=int.from_bytes(self.registers[0x0A:0x0C], signed=True) / 256,
         )
         low, high = _RANGES_C[setting]
         clamped = min(max(shown, low), high)
-        self.registers[0x0A:0x0C] = (round(self.junction_c * 64) << 2).to_bytes(2, signed=True)
         self.registers[0x0C:0x0F] = (round(clamped * 128) << 5).to_bytes(3, signed=True)
         self.registers[0x0F] = (
             (not -55 <= self.junction_c <= 125) << 7

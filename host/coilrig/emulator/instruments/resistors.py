@@ -1,15 +1,17 @@
 """Resistance thermometers as the emulated instruments find them."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-# A Pt100 by the table of IEC 60751, which gives it to 0.01 ohm.
-_CELSIUS = (-200, -150, -100, -50, 0, 50, 100, 150, 200, 300, 400, 500, 600, 700, 850)
-_PT100_OHM = (18.52, 39.72, 60.26, 80.31, 100.0, 119.40, 138.51, 157.33, 175.86, 212.05, 247.09,
-              280.98, 313.71, 345.28, 390.48)  # fmt: skip
-_PT100 = np.polynomial.Polynomial.fit(_CELSIUS, _PT100_OHM, 7)
 _GRID_C = np.linspace(-200, 850, 4201)
+
+
+def _platinum(celsius: Any) -> Any:
+    """Resistance over that at 0 degC, as IEC 60751 defines it."""
+    below_zero = -4.183e-12 * (celsius - 100) * np.minimum(celsius, 0) ** 3
+    return 1 + 3.9083e-3 * celsius - 5.775e-7 * celsius**2 + below_zero
 
 
 @dataclass(frozen=True)
@@ -18,16 +20,15 @@ class Rtd:
     lead_ohm: float = 0.0  # of each wire
 
     def ohms(self, celsius: float) -> float:
-        return float(_PT100(celsius)) * self.r0_ohm / 100
+        return float(_platinum(celsius)) * self.r0_ohm
 
     def indicated(self, celsius: float, *, r0_ohm: float, leads: int) -> float | None:
         """What a meter shows that expects `r0_ohm` and measures `leads` wires along with it."""
         if r0_ohm == self.r0_ohm and not leads * self.lead_ohm:
             return celsius
-        as_pt100 = (self.ohms(celsius) + leads * self.lead_ohm) * 100 / r0_ohm
-        if not _PT100_OHM[0] <= as_pt100 <= _PT100_OHM[-1]:
-            return None
-        return float(np.interp(as_pt100, _PT100(_GRID_C), _GRID_C))
+        ratio = (self.ohms(celsius) + leads * self.lead_ohm) / r0_ohm
+        curve = _platinum(_GRID_C)
+        return float(np.interp(ratio, curve, _GRID_C)) if curve[0] <= ratio <= curve[-1] else None
 
 
 def thermistor_ohms(celsius: float, steinhart_hart: tuple[float, float, float]) -> float:

@@ -11,12 +11,17 @@ _MILLIVOLTS = {
 }  # fmt: skip
 
 
+def millivolts(probe: str, true_c: float, junction_c: float) -> float:
+    """Types other than T are taken to be like K."""
+    wire = _MILLIVOLTS.get(probe, _MILLIVOLTS["K"])
+    return float(np.interp(true_c, _CELSIUS, wire) - np.interp(junction_c, _CELSIUS, wire))
+
+
 def indicated(
     true_c: float, *, probe: str, setting: str, junction_c: float, assumed_junction_c: float
 ) -> float:
-    """What a meter set to type `setting` shows. Types other than T are taken to be like K."""
+    """What a meter set to type `setting` shows."""
     if probe == setting and junction_c == assumed_junction_c:
         return true_c
-    wire, table = (_MILLIVOLTS.get(kind, _MILLIVOLTS["K"]) for kind in (probe, setting))
-    emf = np.interp(true_c, _CELSIUS, wire) - np.interp(junction_c, _CELSIUS, wire)
-    return float(np.interp(emf + np.interp(assumed_junction_c, _CELSIUS, table), table, _CELSIUS))
+    emf = millivolts(probe, true_c, junction_c) + millivolts(setting, assumed_junction_c, 0)
+    return float(np.interp(emf, _MILLIVOLTS.get(setting, _MILLIVOLTS["K"]), _CELSIUS))

@@ -1,6 +1,6 @@
 """What every kind of source has in common."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, ClassVar, Literal
 
 from pydantic import NonNegativeInt
@@ -34,6 +34,10 @@ class SourceSection(Section):
 
     def settings(self) -> dict[str, Any]:
         return self.model_dump(exclude={"pc_port"})
+
+    def shared_settings(self, channels: Iterable[Channel]) -> dict[str, Any]:
+        """What the device needs once for all of these channels."""
+        return {}
 
     def channel_settings(self, channel: Channel) -> dict[str, Any]:
         return channel.model_dump(include=set(self.needs))

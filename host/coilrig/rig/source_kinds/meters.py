@@ -15,6 +15,17 @@ class PulseSource(SourceSection):
 
     driver: Literal["pulse"]
     pull: Literal["up", "down", "none"] = "up"
+    debounce: Seconds | None = None  # a shorter level is a glitch; 0.01 ms unless stated
+
+    @model_validator(mode="after")
+    def _fits_the_counter(self) -> Self:
+        if self.debounce and not 1e-6 <= self.debounce <= 0.02:
+            raise KeyProblem("debounce", "may be from 0.001 to 20 ms; a reed contact needs about 2")
+        return self
+
+    def settings(self) -> dict[str, Any]:
+        own = {"debounce_us": round(self.debounce * 1e6)} if self.debounce else {}
+        return self.model_dump(exclude={"debounce"}) | own
 
 
 class ModbusSource(SourceSection):
