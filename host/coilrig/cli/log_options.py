@@ -56,7 +56,10 @@ SeparatorOption = Annotated[
 EncodingOption = Annotated[
     str | None, valued_option("--encoding", "NAME", "The text encoding, such as cp1251.")
 ]
-SheetOption = Annotated[str | None, valued_option("--sheet", "NAME", "The sheet of a workbook.")]
+SheetOption = Annotated[
+    str | None,
+    valued_option("--sheet", "NAME", "The sheet of a workbook, or the group of a TDMS file."),
+]
 HeaderLineOption = Annotated[
     int | None, valued_option("--header-line", "N", "The line that holds the column names.")
 ]

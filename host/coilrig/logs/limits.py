@@ -15,6 +15,8 @@ UNPACKED_BESIDE_SHEETS = 100_000_000  # shared text and styles, which are held w
 PACKING = 200  # real sheets pack 5 to 30 times; only a large workbook is held to this
 LARGE_UNPACKED = 50_000_000
 WORKBOOK_PARTS = 5_000
+HELD_WORKBOOK_BYTES = 200_000_000  # .xls and .ods, which are held whole
+HELD_CELLS = 10_000_000
 
 
 def check(amount: int, limit: int, what: str, cure: str = "split it into smaller files") -> None:

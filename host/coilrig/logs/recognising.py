@@ -4,6 +4,17 @@ from collections.abc import Iterable
 from typing import Protocol
 
 from coilrig.logs.layouts import transposed
+from coilrig.logs.loggers import (
+    arduino,
+    arduino_labelled,
+    campbell,
+    graphtec,
+    hobo,
+    keithley,
+    labview,
+    picolog,
+    yokogawa,
+)
 from coilrig.logs.structure.grid import Grid
 from coilrig.logs.structure.table import Table
 
@@ -15,7 +26,19 @@ class Reader(Protocol):
     def read(self, grid: Grid) -> Table: ...
 
 
-_READERS: tuple[Reader, ...] = (transposed,)
+# Those that look for a maker's mark come before those that judge by shape.
+_READERS: tuple[Reader, ...] = (
+    labview,
+    campbell,
+    graphtec,
+    yokogawa,
+    keithley,
+    hobo,
+    picolog,
+    arduino_labelled,
+    arduino,
+    transposed,
+)
 
 
 def read_recognised(grids: Iterable[Grid]) -> Table | None:

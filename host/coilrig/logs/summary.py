@@ -1,6 +1,7 @@
 """What a file holds, as read: the content of `coilrig inspect`."""
 
 import datetime as dt
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,7 +14,7 @@ from coilrig.logs.opening import naming, read_table
 from coilrig.logs.options import DECIMAL_MARKS, SEPARATORS, ReadOptions
 from coilrig.logs.structure import roles
 from coilrig.logs.structure.maker import format_name
-from coilrig.logs.structure.table import Column, Table
+from coilrig.logs.structure.table import Column, Table, some
 from coilrig.logs.time.ordering import usual_step
 from coilrig.logs.time.timeline import Timeline, read_timeline
 from coilrig.physics.arrays import Array
@@ -23,6 +24,11 @@ from coilrig.rig.quantities import MEASURED
 
 _GAP_STEPS = 2.5  # so that one lost scan is no gap, and two are
 _MOST_GAPS = 100
+# Text that is a unit of something, though not one that coilrig converts.
+_SYMBOL = re.compile(
+    r"\S*[/%°^]\S*|rpm|ppm|lux|slpm|s?cfm|sccm|ft|gal|lbs?|btu|m?l|k?(g|j|n|wh)|n ?m|[nuμ][vas]",
+    re.IGNORECASE,
+)
 
 
 @dataclass
@@ -61,6 +67,7 @@ class Summary:
     read_as: dict[str, str | int] = field(default_factory=dict)
     channels: list[ChannelSummary] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
+    other_columns: list[str] = field(default_factory=list)  # counters, alarms and text
 
 
 def summarize_file(path: Path, options: ReadOptions, channels: Mapping[str, Channel]) -> Summary:
@@ -78,7 +85,12 @@ def summarize_file(path: Path, options: ReadOptions, channels: Mapping[str, Chan
     if timeline.seconds is not None:
         _add_times(summary, timeline.seconds, timeline.start)
     quantities = {column: name for name, column in mapped.items()}
+    _note_unknown_units(summary, [column for column in readings if column not in units])
+    timed = timeline.columns.columns if timeline.columns else []
+    summary.other_columns = [c.heading.text for c in table.columns if c not in (*readings, *timed)]
     for column in readings:
+        if column.derived and column not in quantities:
+            continue
         channel = _channel(column, column.values[timeline.rows], summary)
         channel.quantity = quantities.get(column)
         if column in units:
@@ -111,7 +123,7 @@ def _read_as(table: Table, timeline: Timeline) -> dict[str, str | int]:
         "separator": separators.get(table.separator or ""),
         "decimal": marks[table.decimal] if table.separator else None,
         "layout": table.layout,
-        "header_line": table.header_line,
+        "header_line": table.header_line or None,
         "time_column": time.main.heading.text if time else None,
         "time_form": timeline.form,
         "date_order": dates.order if dates else None,
@@ -135,9 +147,24 @@ def _add_times(summary: Summary, seconds: Array, start: dt.datetime | None) -> N
     summary.gaps = [Gap(float(seconds[row]), round(float(steps[row]), 6)) for row in longest]
 
 
+def _is_doubtful(column: Column) -> bool:
+    text = column.heading.unit_text
+    return bool(text and not (column.heading.unit or column.declared or _SYMBOL.fullmatch(text)))
+
+
+def _note_unknown_units(summary: Summary, readings: list[Column]) -> None:
+    if unknown := [f"{c.heading.unit_text!r} in {c}" for c in readings if _is_doubtful(c)]:
+        message = (
+            f"not a unit that coilrig knows: {some(unknown)}. To use such a column, give "
+            '--unit "HEADER=UNIT".'
+        )
+        summary.warnings.append(Notice("unknown-unit", message))
+
+
 def _channel(column: Column, values: Array, summary: Summary) -> ChannelSummary:
     heading, faults = column.heading, Faults.of(column)
     unit = str(heading.unit) if heading.unit else heading.unit_text or None
+    unit = None if _is_doubtful(column) else unit
     channel = _statistics(heading.text, unit, values)
     channel.channel = heading.channel
     if faults.suspect:

@@ -33,6 +33,8 @@ def describe(summary: Summary) -> str:
             facts["dates"] = f"{how['date_order']} ({how['date_evidence']})"
         gaps = [f"{_duration(gap.duration_s)} at {gap.start_s:.0f} s" for gap in summary.gaps]
         facts["gaps"] = f"{summary.gap_count:,}: {some(gaps)}" if gaps else "none"
+    if summary.other_columns:
+        facts["unused"] = some([printable(repr(name)) for name in summary.other_columns])
     lines = [summary.file, *(f"  {name:<7} {text}" for name, text in facts.items()), ""]
     return "\n".join(lines + _aligned([_HEAD, *map(_row, summary.channels)]))
 

@@ -55,3 +55,11 @@ def benchlink(scans=4, date="4/19/2024", named="4/19/2024", minute=5, units=None
         stamp = f"{date} 12:{minute + scan // 6:02}:{scan % 6}0:042"
         lines.append(f"{scan + 1},{stamp}," + ",".join(f"{row[n]},0" for n in units))
     return "\n".join(lines) + "\n"
+
+
+def channels(summary):
+    """Name, unit, mean and missing readings of each."""
+    return [
+        (c.name, c.unit, None if c.mean is None else round(c.mean, 6), c.missing)
+        for c in summary.channels
+    ]

@@ -9,7 +9,7 @@ from coilrig.cli.options import JsonOption
 
 
 def command(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV file, a workbook or a run.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A log, a workbook or a run.")],
     rig: Annotated[
         str | None,
         typer.Option("--rig", metavar="RIG", help="Show which columns this rig file would use."),

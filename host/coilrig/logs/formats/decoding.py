@@ -20,6 +20,7 @@ _CODE_PAGES = ("gbk", "cp932", "cp949", "cp950", "cp850", "mac-roman")
 _DEGREES = re.compile("[°º][CF]|[℃℉]")
 # Left by joining files (byte-order marks, DOS end-of-file) and by power cuts (NUL).
 _DEBRIS = "\ufeff\x1a\x00"
+_UTF_32 = re.compile(rb"\0{0,3}([^\0]\0{3}){8}")
 _ESCAPED = re.compile("[\udc80-\udcff]")
 _SAME_IN_WINDOWS_PAGES = "°µ±·\xa0"
 
@@ -84,6 +85,12 @@ class TextFile:
         if character not in _SAME_IN_WINDOWS_PAGES:
             self.guessed.add(character)
         return character
+
+
+def is_wide(head: bytes) -> bool:
+    """Whether a file is UTF-16 or UTF-32, and so has zero bytes though it is text."""
+    marked = any(head.startswith(mark) for mark, name in _MARKS if name != "utf-8")
+    return marked or _detect(head).startswith("utf-16") or bool(_UTF_32.match(head))
 
 
 def _detect(head: bytes) -> str:

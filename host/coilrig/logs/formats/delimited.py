@@ -13,7 +13,14 @@ from coilrig.logs.formats.decoding import TextFile
 from coilrig.logs.recognising import read_recognised
 from coilrig.logs.structure.assembling import assemble, no_table
 from coilrig.logs.structure.cells import TEXT
-from coilrig.logs.structure.grid import BATCH_ROWS, HEAD_ROWS, Batch, Dialect, Grid
+from coilrig.logs.structure.grid import (
+    BATCH_ROWS,
+    FIRST_BATCH_ROWS,
+    HEAD_ROWS,
+    Batch,
+    Dialect,
+    Grid,
+)
 from coilrig.logs.structure.scanning import Scan
 from coilrig.logs.structure.table import Table
 
@@ -50,7 +57,7 @@ def _grids(
     """Commas and spaces come last, since they also stand within cells."""
     top = head[: HEAD_ROWS + 1]
     text = "".join(top)
-    for separator in dialect.separator or [each for each in "\t;|, " if each in text] or "\t":
+    for separator in dialect.separator or [*(each for each in "\t;|," if each in text), " "]:
         try:
             grid = Grid.of(_batches(top, separator), replace(dialect, separator=separator))
         except CoilrigError:
@@ -106,7 +113,7 @@ def _batches(lines: Iterable[str], separator: str) -> Iterator[Batch]:
     if separator == " ":
         source, separator = map(_spaces_to_tabs, source), "\t"
     line = 1
-    while block := list(islice(source, BATCH_ROWS)):
+    while block := list(islice(source, BATCH_ROWS if line > 1 else FIRST_BATCH_ROWS)):
         filled = list(filter(None, block))
         widths = [each.count(separator) + 1 for each in filled]
         limits.check_columns(max(widths, default=0))

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from coilrig.errors import CoilrigError
-from coilrig.logs.structure import cells
-from coilrig.logs.structure.cells import BLANK, NUMBER, TEXT
+from coilrig.logs.structure import amounts, cells
+from coilrig.logs.structure.cells import BLANK, NUMBER, STAMP, TEXT
 from coilrig.logs.structure.grid import Dialect, Grid
 from coilrig.logs.structure.header_rows import Header, Row
 from coilrig.logs.structure.headings import fold, parse_heading
@@ -21,6 +21,7 @@ _QUANTITIES = {fold(name) for name in MEASURED}
 _MEASURED_WORDS = re.compile(
     r"\b(hot|cold|temp\w*|flow\w*|press\w*|in(let)?|out(let)?|steam|t ?\d+|t[hcsw]?(i|o|in|out))\b"
 )
+_SETTINGS = {"channel", "channels", "function", "range", "gain", "offset"}
 _MEAN = re.compile("mean|average|avg")
 _NO_POINT = re.compile(
     r"mean|average|avg|median|total|sum|(min|max)(imum)?|sd|std|st(an)?d(ard)?dev\w*|"
@@ -74,14 +75,17 @@ def read(grid: Grid) -> Table:
 
 
 def _rows(grid: Grid) -> list[Row]:
-    return [Row.of(line, row) for line, row in zip(grid.head_lines, grid.head, strict=True)]
+    return [
+        amounts.as_numbers(Row.of(line, row))
+        for line, row in zip(grid.head_lines, grid.head, strict=True)
+    ]
 
 
 def _layout(grid: Grid) -> _Layout | None:
     """The names must run down a column more clearly than they run along any row."""
     rows = _rows(grid)
     valued = [row for row in rows if NUMBER in row.kinds]
-    if len(valued) < 2:
+    if len(valued) < 2 or any(map(_is_of_a_logger, rows)):
         return None
     left = min(len(row.kinds) - len(row.kinds.lstrip(BLANK)) for row in valued)
     unit = _unit_column(valued)
@@ -105,6 +109,13 @@ def _layout(grid: Grid) -> _Layout | None:
     return layout if clear else None
 
 
+def _is_of_a_logger(row: Row) -> bool:
+    """A scan, or the header of a list of channels, which has names and units down its side too."""
+    if STAMP in row.kinds:
+        return row.kinds.count(NUMBER) > 1
+    return len(_SETTINGS.intersection(map(fold, row.cells))) > 1
+
+
 def _labelled(rows: list[Row], valued: list[Row], label: int, unit: int | None) -> _Layout | None:
     named = [row for row in rows if row.kinds[label : label + 1] == TEXT]
     filled = [row for row in named if NUMBER in row.kinds[label:]]
@@ -113,7 +124,10 @@ def _labelled(rows: list[Row], valued: list[Row], label: int, unit: int | None) 
         return None
     # Under the wrong separator, numbers run together into text.
     beyond = [
-        cell for row in filled for cell in row.cells[label:] if re.search(r"\d[;\t|]|,.*,.*,", cell)
+        cell
+        for row in filled
+        for cell in row.cells[label:]
+        if re.search(r"[;\t|] ?[-+\d]|,.*,.*,", cell)
     ]
     if len(beyond) >= len(filled):
         return None
@@ -155,7 +169,8 @@ def _unit(row: Row, layout: _Layout) -> str:
 def _score(row: Row, layout: _Layout, dialect: Dialect) -> int:
     if NUMBER not in row.kinds[layout.label :] or row is layout.titles:
         return 0
-    return _clearness(row.cell(layout.label), _unit(row, layout), dialect)
+    last = amounts.split(row.cell(row.kinds.rfind(NUMBER)))
+    return _clearness(row.cell(layout.label), last[1] if last else _unit(row, layout), dialect)
 
 
 def _score_along(row: Row, label: int, dialect: Dialect) -> int:

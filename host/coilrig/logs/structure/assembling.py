@@ -9,26 +9,35 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coilrig.errors import CoilrigError
+from coilrig.logs import limits
 from coilrig.logs.structure.cells import NUMBER, STAMP, TEXT, count_values
-from coilrig.logs.structure.headings import Heading
+from coilrig.logs.structure.headings import Heading, parse_heading
 from coilrig.logs.structure.scanning import Scan
 from coilrig.logs.structure.section import Section
 from coilrig.logs.structure.table import Column, Table, on_lines
 
+NO_SCANS = (
+    "it holds no scans, only the logger's settings and the names of its channels; check that the "
+    "scan was started, and export it again"
+)
 _SURE_AFTER = 20  # rows; enough to know how long a column's numbers are
 
 
-def assemble(scan: Scan, *, terminated: bool = True) -> Table:
-    """`terminated` is whether the file's last line has its line end."""
+def assemble(scan: Scan, *, terminated: bool = True, declared: bool = False) -> Table:
+    """`terminated` is whether the file's last line has its line end.
+
+    In a `declared` format every section is part of the table, and no row is a total.
+    """
     main = scan.main
-    if main is None:
+    if main is None or (not declared and _lacks_scans(scan)):
         raise no_table(scan)
-    kin = [section for section in scan.sections if _are_kin(section, main)]
+    kin = [section for section in scan.sections if declared or _are_kin(section, main)]
     tables = [section.table() for section in kin]
     for section, table in zip(kin, tables, strict=True):
         if not terminated and table.lines[-1] == scan.last_line:
             _check_last_line(table, section.tail)
-        _drop_total(table)
+        if not declared:
+            _drop_total(table)
     table = tables[0] if len(tables) == 1 else _merged(tables)
     table.preamble = [row.cells for row in scan.top if row.line < table.header_line]
     table.columns = [column for column in table.columns if not _is_padding(column)]
@@ -53,6 +62,8 @@ def no_table(scan: Scan) -> CoilrigError:
     stated = scan.dialect.header_line
     if not scan.top:
         return CoilrigError("it is empty; check that the export finished")
+    if _lacks_scans(scan):
+        return CoilrigError(NO_SCANS)
     if stated:
         return CoilrigError(f"no rows of numbers follow a header on line {stated} (--header-line)")
     if not any(re.search(r"\d", "".join(row.cells)) for row in scan.top[1:]):
@@ -64,9 +75,20 @@ def no_table(scan: Scan) -> CoilrigError:
         )
     return CoilrigError(
         "no table found: it needs a header and, below that, rows with numbers in two or more "
-        "columns. Put units in the header, not in the cells; if the table is there, give "
-        "--separator, --header-line or --encoding"
+        "columns. If the table is there, give --separator, --header-line or --encoding"
     )
+
+
+def _lacks_scans(scan: Scan) -> bool:
+    """Whether a logger's export stops at or before its header, after its list of channels."""
+    headings = scan.main.header.headings if scan.main else []
+    if any(heading.channel for heading in headings):
+        return False
+    if [heading.key for heading in headings[:3]] == ["channel", "name", "function"]:
+        return not scan.dialect.header_line
+    last = scan.trailing[-1].cells if scan.trailing else []
+    names = [parse_heading(0, cell) for cell in last[1:]]
+    return len(last) > 2 and any(name.channel and name.unit for name in names)
 
 
 def _keys(headings: Sequence[Heading]) -> list[tuple[str, int]]:
@@ -117,7 +139,7 @@ def _check_last_line(table: Table, tail: Sequence[list[str]]) -> None:
             "cut-short", f"{last[position]!r} at the very end is cut short; it counts as missing."
         )
     elif fewer_fields:
-        _drop_last(table)
+        table.select(slice(-1))
         table.note("skipped-lines", f"left out line {line}, the last: it is cut short.")
     elif shorter:
         table.note(
@@ -149,13 +171,7 @@ def _drop_total(table: Table) -> None:
     # A centre point of a designed experiment is a mean too, but its noise gives it away.
     if varies:
         table.note("skipped-lines", f"left out line {table.lines[-1]}: totals or averages.")
-        _drop_last(table)
-
-
-def _drop_last(table: Table) -> None:
-    table.lines = table.lines[:-1]
-    for column in table.columns:
-        column.values = column.values[:-1]
+        table.select(slice(-1))
 
 
 def _merged(tables: list[Table]) -> Table:
@@ -165,8 +181,11 @@ def _merged(tables: list[Table]) -> Table:
     ]
     lines = np.concatenate([table.lines for table in tables])
     order = np.argsort(lines, kind="stable")
+    keys = dict.fromkeys(key for part in keyed for key in part)
+    limits.check_columns(len(keys))
+    limits.check(len(keys) * len(lines), limits.CELLS, "cells")
     columns = []
-    for key in dict.fromkeys(key for part in keyed for key in part):
+    for key in keys:
         found = [part[key] for part in keyed if key in part]
         model = next((column for column in found if column.kind != NUMBER), found[0])
         values = [

@@ -14,13 +14,17 @@ from coilrig.logs.structure import stamps
 from coilrig.physics.arrays import Array
 
 BLANK, NUMBER, STAMP, TEXT = "_nst"
+ANY = "?"  # in a header: the column's cells decide
 
 # In a column of numbers NaN is a blank, and the infinities are the two kinds of fault.
 OVERLOAD, UNREADABLE = math.inf, -math.inf
 
+_ONES = str.maketrans("23456789", "11111111")
 _OVERLOAD_FROM = 1e37  # the instruments send 9.9E+37 with either sign
 _BLANKS = re.compile(r"[-–—.?*#]*|[-+]?nan|n[/.]?a\.?|n\.?d\.?|null|none|nat|#[^\W\d]\S*|err:\d+")
-_FAULTS = re.compile(r"[-+]?(?:inf|infinity|∞|ovld|over ?(?:load|range|flow)?|ol|open|burnout)")
+_FAULTS = re.compile(
+    r"[-+]?(?:inf|infinity|∞|ovld|ovf|(?:ov|und)er ?(?:load|range|flow)?|ol|open|burnout|\+{3,})"
+)
 _PLAIN = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?\d{1,3}(?P<group>[ ,.'’])\d{3}(?:(?P=group)\d{3})*(?P<rest>[.,]\d*)?")
 EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # decimals, or thousands
@@ -52,6 +56,8 @@ def _kind(shape: str) -> str:
 
 def _tidy(cell: str) -> str:
     text = unicodedata.normalize("NFKC", cell).strip().lower().replace("−", "-")
+    if text[:2] in ("+ ", "- "):  # loggers pad between the sign and the digits
+        text = text[0] + text[1:].lstrip()
     if len(text) > 1 and text[-2:].strip("-)").isdecimal():
         if text[0] == "(" and text[-1] == ")":
             return f"-{text[1:-1]}"
@@ -74,11 +80,14 @@ def _ungrouped(text: str) -> str | None:
 
 def decimal_mark(columns: Sequence[Sequence[str]], separator: str) -> str | None:
     """The decimal mark that these cells show. None if they hold only commas as in 1,234."""
+    written = "".join(map("".join, columns))
+    if "," not in written and written.isascii():
+        return "."
     sure: Counter[str] = Counter()
     unsure = {".": 0, ",": 0}  # columns
     for cells in columns:
         marks = set()
-        for text in map(_tidy, set(cells)):
+        for text in map(_tidy, set("\0".join(cells).translate(_ONES).split("\0"))):
             number = _ungrouped(text) or ""
             for mark in unsure:
                 if mark in number and EITHER_WAY.fullmatch(text):
@@ -111,14 +120,21 @@ def numbers(cells: Sequence[str], decimal: str, *, stated: bool) -> Array:
         joined = "\0".join(cells)
         if "_" in joined or (decimal == "," and "." in joined):
             raise ValueError  # float() would take these for something else
-        plain = joined.replace(",", ".").split("\0") if decimal == "," else cells
+        plain = cells
+        if decimal == "," or " " in joined:
+            joined = joined.replace("+ ", "+").replace("- ", "-")
+            plain = joined.replace(decimal, ".").split("\0")
         if "" in plain:
             plain = [cell or "nan" for cell in plain]
-        values = np.fromiter(map(float, plain), np.float64, len(cells))
-        values[np.abs(values) > _OVERLOAD_FROM] = OVERLOAD
+        values = with_overloads(np.fromiter(map(float, plain), np.float64, len(cells)))
     except ValueError:
         known = {cell: _number(cell, decimal, stated) for cell in dict.fromkeys(cells)}
         values = np.fromiter(map(known.__getitem__, cells), np.float64, len(cells))
+    return values
+
+
+def with_overloads(values: Array) -> Array:
+    values[np.abs(values) > _OVERLOAD_FROM] = OVERLOAD
     return values
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import accumulate, chain, islice, pairwise
 
 BATCH_ROWS = 2_000
+FIRST_BATCH_ROWS = 256  # it holds the header, and so is read a row at a time
 HEAD_ROWS = 250  # by which a format is recognised
 
 

@@ -25,8 +25,13 @@ class Row(NamedTuple):
 
 
 class Header(NamedTuple):
+    """The fields after `headings` are for a logger's format that declares them."""
+
     row: Row
     headings: list[Heading]
+    kinds: str = ""  # a letter for each column
+    fields: int = 0  # that a whole row has at least
+    open_ended: bool = False  # a row may end in text that holds the separator
 
 
 def find_header(above: Sequence[Row], first: Row) -> Header | None:

@@ -32,6 +32,7 @@ class Heading:
     channel: int | None
     unit_text: str
     unit: Unit | None
+    written: str = ""  # the file's own header, where `text` is made from it
 
     def __str__(self) -> str:
         return repr(self.text)
@@ -41,7 +42,7 @@ class Heading:
         wanted = clean(wanted)
         folded = fold(wanted)
         tests = (
-            wanted in (self.text, f"#{self.position + 1}"),
+            wanted in (self.text, self.written or self.text, f"#{self.position + 1}"),
             folded and folded == fold(self.text),
             folded and folded in (self.key, self.alias, str(self.channel or "")),
         )
@@ -63,6 +64,8 @@ def parse_heading(position: int, text: str, below: str = "") -> Heading:
             unit_text = f"{unit_text} {below}"
         elif unit and unit != above:
             unit_text = f"{unit_text} or {below}"  # unknown, so the user is asked
+    if not unit_text and fold(name) in ("millis", "milliseconds"):
+        unit_text = "ms"
     match = _CHANNEL.fullmatch(name.strip())
     return Heading(
         position=position,

@@ -17,10 +17,12 @@ def note_emulation(table: Table) -> None:
 
 
 def format_name(table: Table) -> str:
-    """Which program wrote the file, as far as its layout shows. Reading does not depend on it."""
+    """Which program wrote the file, as far as its layout shows."""
     keys = [column.heading.key for column in table.columns]
     numbered = [column.heading for column in table.columns if column.heading.channel]
-    container = "CSV" if table.sheet is None else "xlsx"
+    container = table.container
+    if table.maker:
+        return f"{table.maker} {'text' if container == 'CSV' else container}"
     if {"boot", "seq"} <= set(keys):
         return f"coilrig export {container}"
     if numbered and keys[0].startswith("scansweeptime"):

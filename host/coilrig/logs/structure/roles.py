@@ -17,7 +17,8 @@ from coilrig.rig.quantities import MEASURED
 # Names count only for a column of bare numbers, which has no other sign of being time.
 _TIME = re.compile(
     "(elapsed|relative|rel|run|unix|date|scansweep)?time(stamp|elapsed)?|elapsed|epoch|"
-    "seconds|secs|zeit|temps|tiempo|tempo|tijd|tid|czas|время|时间|時間|" + fold("시간")
+    "seconds|secs|millis|milliseconds|"
+    "zeit|temps|tiempo|tempo|tijd|tid|czas|время|时间|時間|" + fold("시간")
 )
 _INTERVAL = re.compile("start|end|begin|stop|finish|duration")
 _COUNTER = re.compile("(scan|sweep|sample|record|point)(number|no)?|seq|boot|bundle|index|row")
@@ -42,6 +43,8 @@ def time_columns(table: Table, options: ReadOptions) -> TimeColumns | None:
     wanted = options.columns.get("time")
     if wanted is not None and wanted.lower() == NO_COLUMN:
         return None
+    if table.clock and (wanted is None or table.find(wanted) is table.clock):
+        return TimeColumns(table.clock)
     stamped = [column for column in table.columns if column.kind == STAMP]
     dates = [column for column in stamped if not _has_clock(column)]
     dates += [column for column in table.columns if _is_excel_date(column)]
@@ -73,10 +76,16 @@ def channels(table: Table, time: TimeColumns | None) -> list[Column]:
     return [
         column
         for column in numeric
-        if column.heading.key in _QUANTITIES
+        if column.declared
+        or column.heading.key in _QUANTITIES
         or (time is None and _counts_time(column))  # a stopwatch reading, in a table of points
         or not (_is_other_time(column) or _is_bookkeeping(column) or _is_alarm(column, numeric))
     ]
+
+
+def own_clock(channels: list[Column]) -> Column | None:
+    """A channel that holds the time, in a format whose own times are only a default."""
+    return next(filter(_counts_time, channels), None)
 
 
 def looks_like_excel_days(values: Array) -> bool:

@@ -5,18 +5,19 @@ from collections import deque
 from collections.abc import Iterable
 
 from coilrig.logs import limits
-from coilrig.logs.structure import cells
+from coilrig.logs.structure import amounts, cells
 from coilrig.logs.structure.cells import BLANK, TEXT
 from coilrig.logs.structure.grid import Batch, Dialect
 from coilrig.logs.structure.header_rows import Header, Row, find_header, header_at, names_channels
 from coilrig.logs.structure.section import Section
 
-_HEADER_REACH = 8  # rows above the first row of data
 _STATISTIC = re.compile(r"(grand |sub)?(totals?|sum|mean|average|avg|st(an)?d(ard)?\.? ?dev\w*)\W*")
 _EXTREME = re.compile(r"(min|max)(imum)?\W*|median|count|std|sd")
 
 
 class Scan:
+    reach = 8  # rows above the first row of data in which its header is looked for
+
     def __init__(self, batches: Iterable[Batch], dialect: Dialect) -> None:
         self.dialect = dialect
         self.sections: list[Section] = []
@@ -25,7 +26,7 @@ class Scan:
         self.statistics: list[int] = []  # lines of totals and means
         self.last_line = 0
         self._current: Section | None = None
-        self._above: deque[Row] = deque(maxlen=_HEADER_REACH)  # since the last row of data
+        self._above: deque[Row] = deque(maxlen=self.reach)  # since the last row of data
         self._doubtful: list[Row] = []  # those of them that hold values
         cell_count = 0
         for batch in batches:
@@ -35,6 +36,7 @@ class Scan:
             if self._above or not (self._current and self._current.add_if_regular(batch)):
                 for line, row in zip(batch.lines, batch.rows(), strict=True):
                     self._take(Row.of(line, row))
+        self.trailing = list(self._above)  # the rows below the last row of data
         self._pass_over(since=0)
 
     @property
@@ -52,6 +54,8 @@ class Scan:
         if row.line < (self.dialect.header_line or 0):
             return
         current = self._current
+        if TEXT in row.kinds and not (current and row.kinds == current.first.kinds):
+            row = self._with_amounts(row)
         if current and self._is_statistic(row, current):
             self.statistics.append(row.line)
             return
@@ -72,6 +76,15 @@ class Scan:
                 self._doubtful.append(row)
                 if len(self._doubtful) > limits.PREAMBLE_ROWS:
                     self._pass_over(since=0)
+
+    def _with_amounts(self, row: Row) -> Row:
+        """Cells such as "5 V" are readings only below a header; in one, they are names."""
+        read = amounts.as_numbers(row)
+        named = any(
+            above.kinds.count(TEXT) >= cells.count_values(read.kinds) for above in self._above
+        )
+        follows = self._current and self._current.resembles(read)
+        return read if named or follows else row
 
     def _header_for(self, row: Row) -> Header | None:
         above = list(self._above)

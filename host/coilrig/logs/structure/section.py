@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coilrig.errors import CoilrigError
-from coilrig.logs.structure import cells, stamps
-from coilrig.logs.structure.cells import BLANK, NUMBER, STAMP, TEXT
+from coilrig.logs.structure import amounts, cells, stamps
+from coilrig.logs.structure.cells import ANY, BLANK, NUMBER, STAMP, TEXT
 from coilrig.logs.structure.grid import BATCH_ROWS, Batch, Dialect
 from coilrig.logs.structure.header_rows import Header, Row
 from coilrig.logs.structure.headings import Heading
@@ -31,7 +31,7 @@ class Section:
         self.tail: deque[list[str]] = deque(maxlen=_TAIL_ROWS)
         self.misfits: list[tuple[int, int]] = []  # line, fields
         self.problem: str | None = None
-        self._needed = len(first.kinds[: self.width].rstrip(BLANK + TEXT))
+        self._needed = header.fields or len(first.kinds[: self.width].rstrip(BLANK + TEXT))
         self._widest = 0
         self._decimal = "."
         self._columns: list[Column] = []
@@ -60,6 +60,8 @@ class Section:
 
     def add(self, row: Row) -> None:
         shifted = len(row.cells) < self._needed or cells.count_values(row.kinds[self.width :])
+        if self.header.kinds and not self.header.open_ended:
+            shifted = shifted or bool("".join(row.cells[self.width :]).strip())
         if self.dialect.separator and shifted:
             self.misfits.append((row.line, len(row.cells)))
             return
@@ -67,12 +69,12 @@ class Section:
         self._waiting.append((row.line, row.cells))
         self.tail.append(row.cells)
         self.size += 1
-        if len(self._waiting) >= (BATCH_ROWS if self._columns else _SAMPLE_ROWS):
+        if len(self._waiting) >= BATCH_ROWS:
             self._flush()
 
     def add_if_regular(self, batch: Batch) -> bool:
         """Take a whole batch at once, unless one of its rows needs a closer look."""
-        if not self._columns or self.problem:
+        if self.size < _SAMPLE_ROWS or self.problem:
             return False
         if self.dialect.separator and min(batch.widths) < self._needed:
             return False
@@ -83,8 +85,9 @@ class Section:
             return False
         parts = self._convert(batch.lines, texts)
         empty = np.ones(len(batch), bool)
-        for column, kind, values in zip(self._columns, self.first.kinds, parts, strict=False):
-            if column.kind == NUMBER and kind == NUMBER:
+        expected = self.header.kinds or self.first.kinds
+        for column, kind, values in zip(self._columns, expected, parts, strict=False):
+            if column.kind == NUMBER and kind in (NUMBER, ANY):
                 if (values == cells.UNREADABLE).any():
                     return False
                 empty &= np.isnan(values)
@@ -110,10 +113,10 @@ class Section:
         )
 
     def _check_widths(self) -> None:
-        named = len(self.header.row.kinds.rstrip(BLANK))
+        named = len(self.header.kinds or self.header.row.kinds.rstrip(BLANK))
         if len(self.misfits) > max(1, self.size / 5) or not self.size:
             line, fields = self.misfits[0]
-        elif self.dialect.separator and self._widest < named:
+        elif self.dialect.separator and self._widest < named and not self.header.kinds:
             line, fields = self.first.line, len(self.first.cells)
         else:
             return
@@ -130,22 +133,30 @@ class Section:
         self._waiting = []
         texts = Batch.of(lines, rows).columns(self.width)
         if not self._columns:
-            self._settle(texts)
+            self._settle([sample[:_SAMPLE_ROWS] for sample in texts])
         if not self.problem:
             self._keep(lines, texts, self._convert(lines, texts))
 
     def _settle(self, texts: list[list[str]]) -> None:
-        for heading, sample in zip(self.header.headings, texts, strict=True):
-            self._columns.append(Column(heading, self._kind(heading, sample), np.empty(0)))
+        numeric = []
+        declared = self.header.kinds or ANY * self.width
+        for heading, kind, sample in zip(self.header.headings, declared, texts, strict=True):
+            if any(heading.matches(label) for label in self.dialect.labels):
+                kind = TEXT
+            if kind == ANY and amounts.are_of_many_channels(heading, sample):
+                kind = TEXT
+            if kind != TEXT:
+                heading, sample = amounts.settle(heading, sample)
+                kind = self._kind(heading, sample) if kind == ANY else kind
+            self._columns.append(Column(heading, kind, np.empty(0)))
             self._parts.append([])
-        numeric = [texts[c.heading.position] for c in self._columns if c.kind == NUMBER]
+            numeric += [sample] if kind == NUMBER else []
         found = self.dialect.decimal or cells.decimal_mark(numeric, self.dialect.separator)
-        self._decimal = found or "."  # under which a doubtful comma is an error
+        # Loggers do not mark thousands. Elsewhere, a doubtful comma among points is an error.
+        self._decimal = found or ("," if self.header.kinds else ".")
 
     def _kind(self, heading: Heading, sample: Sequence[str]) -> str:
         kinds = cells.kinds(sample)
-        if any(heading.matches(label) for label in self.dialect.labels):
-            return TEXT
         if kinds.count(STAMP) > max(kinds.count(NUMBER), kinds.count(TEXT)):
             return STAMP
         measured = heading.unit or heading.channel
@@ -160,14 +171,22 @@ class Section:
                 known = {cell: sys.intern(unguard(cells.clean(cell))) for cell in set(column_cells)}
                 parts.append(np.array([known[cell] for cell in column_cells], object))
             else:
-                stated = self.dialect.decimal is not None
                 try:
-                    parts.append(cells.numbers(column_cells, self._decimal, stated=stated))
+                    parts.append(self._numbers(column, column_cells))
                 except cells.AmbiguousNumber as error:
-                    line = lines[column_cells.index(error.cell)]
+                    line = next(
+                        n for n, c in zip(lines, column_cells, strict=True) if error.cell in c
+                    )
                     self.problem = f"line {line}, column {column}: {error}"
                     return []
         return parts
+
+    def _numbers(self, column: Column, texts: list[str]) -> NDArray[Any]:
+        stated = self.dialect.decimal is not None
+        values = cells.numbers(texts, self._decimal, stated=stated)
+        if column.heading.unit:
+            amounts.fill(values, texts, column.heading.unit, self._decimal, stated=stated)
+        return values
 
     def _keep(
         self, lines: Sequence[int], texts: list[list[str]], parts: list[NDArray[Any]]

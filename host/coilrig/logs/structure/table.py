@@ -19,6 +19,8 @@ class Column:
     values: NDArray[Any]  # from cells.numbers or stamps.parse, or strings
     traits: set[str] = field(default_factory=set)  # of its stamps
     oddity: tuple[int, str] | None = None  # the first cell that is not of its kind, by line
+    declared: bool = False  # the file's format says that it is a channel
+    derived: bool = False  # computed from others, and not in the file
 
     def __str__(self) -> str:
         return str(self.heading)
@@ -36,6 +38,10 @@ class Table:
     encoding: str | None = None
     sheet: str | None = None
     layout: str | None = None  # if it is not a row for each scan or point
+    container: str = "CSV"
+    maker: str | None = None  # the logger whose format it is
+    clock: Column | None = None  # the time column, if the format says which it is
+    date_order: str | None = None  # that the logger itself writes
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -54,6 +60,11 @@ class Table:
         if column is None:
             raise CoilrigError(f"{flag}: there is no column {wanted!r}. {listing(self.columns)}")
         return column
+
+    def select(self, rows: NDArray[Any] | slice) -> None:
+        self.lines = self.lines[rows]
+        for column in self.columns:
+            column.values = column.values[rows]
 
     def note(self, code: str, message: str) -> None:
         self.notices.append(Notice(code, message))

@@ -114,6 +114,8 @@ def _continuity(seconds: Array) -> tuple[int, int]:
 def _by_custom(table: Table, traits: set[str], sample: tuple[int, int, int]) -> tuple[str, str]:
     """The order that the file's maker or the PC's region implies."""
     maker = format_name(table)
+    if table.date_order and "slashed" in traits:
+        return table.date_order, "as the instrument writes it"
     if maker.startswith("USB-stick") and "fraction" in traits:
         return "mdy", "the instrument writes month first"
     if "dotted" in traits:

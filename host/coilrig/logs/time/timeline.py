@@ -7,7 +7,7 @@ import numpy as np
 
 from coilrig.errors import CoilrigError
 from coilrig.logs.options import ReadOptions
-from coilrig.logs.structure import roles
+from coilrig.logs.structure import doubts, roles
 from coilrig.logs.structure.table import Table, on_lines
 from coilrig.logs.time import ordering
 from coilrig.logs.time.clocks import Clock, read_clock
@@ -17,8 +17,8 @@ from coilrig.physics.arrays import Array
 from coilrig.rig.measurements import Notice
 
 _HOUR_S = 3600.0
+_LATEST_S = 5e10  # over a thousand years from 1970, and still a date
 _JITTER_STEPS = 5  # a clock that is set back by fewer steps than this has not restarted
-_LONG_TABLE = 500  # rows; more operating points than anyone takes
 
 
 @dataclass
@@ -39,14 +39,18 @@ def read_timeline(table: Table, options: ReadOptions, hint: str | None = None) -
     time = roles.time_columns(table, options)
     if time is None:
         points = Timeline(np.arange(len(table)))
-        if len(table) > _LONG_TABLE and "time" not in options.columns:
-            message = (
-                f"no time column was found, so each of its {len(table):,} rows is an operating "
-                "point. If it is a log, give --column time=HEADER."
-            )
-            points.notices.append(Notice("no-time", message))
+        if "time" not in options.columns:
+            used = [
+                c for c in table.columns if any(map(c.heading.matches, options.columns.values()))
+            ]
+            points.notices += filter(None, [doubts.doubt_points(table, used)])
         return points
     clock = read_clock(table, time, options, hint)
+    if clock.dated and (wild := np.abs(clock.seconds) > _LATEST_S).any():
+        raise CoilrigError(
+            f"{on_lines(table.lines[wild].tolist())}: column {time.main} holds an impossible "
+            "time; mend it, or name another column with --column time=HEADER"
+        )
     readings = [column.values for column in roles.channels(table, time)]
     axis = _Axis(table, clock, readings)
     timeline = Timeline(axis.rows, axis.seconds, None, time, clock.form, clock.dates, axis.notices)

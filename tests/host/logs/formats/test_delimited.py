@@ -185,7 +185,7 @@ def test_odd_rows_deep_in_a_long_log_are_found(read):
     [
         ("", "empty"),
         (HEADER + "\n", "no rows of numbers"),
-        (BODY, "no header"),
+        (BODY, "The columns found are '1', '2'"),
         (POINTS.replace(".", ","), "line 2 has 10 fields"),
         (POINTS.replace("p_tube", "p, tube"), "header on line 1 has 6"),
         (POINTS.replace("0.07", '0.07,"note'), "quote opened on line 2"),
