@@ -10,7 +10,15 @@ from pathlib import Path
 import numpy as np
 
 from coilrig.acquire.runfile import taken, timeline
-from coilrig.acquire.runfile.store import FORMAT, Boot, RunFile, is_run_file
+from coilrig.acquire.runfile.store import (
+    FORMAT,
+    RECOVERED,
+    Boot,
+    Damaged,
+    Event,
+    RunFile,
+    is_run_file,
+)
 from coilrig.acquire.runfile.unpacking import SampleTable, unpack
 from coilrig.errors import CoilrigError
 from coilrig.physics.arrays import Array
@@ -38,7 +46,8 @@ class Run:
 
 def stored_rig(path: str | Path) -> Rig:
     """The rig file of the run's latest recording session."""
-    with RunFile(path) as file:
+    with RunFile(path) as file, file.snapshot():
+        file.check(samples=False)
         return _stored_rigs(file)[-1]
 
 
@@ -59,23 +68,25 @@ def load_run(path: str | Path, rig: Rig | None = None) -> Run:
         return _load(path, rig)
     except CoilrigError:
         raise
-    except (KeyError, TypeError, ValueError) as error:  # SQLite does not check what a row holds
-        raise CoilrigError(f"{path} is damaged ({error}); use another copy of it") from error
+    except (KeyError, TypeError, ValueError, OverflowError) as error:  # a row with no checksum
+        raise Damaged(path, error) from error
 
 
 def _load(path: str | Path, rig: Rig | None) -> Run:
     with RunFile(path) as file, file.snapshot():
+        file.check()
         stored = _stored_rigs(file)
         rig = rig or stored[-1]
         _check_signals(file.path, rig, stored[-1])
         spans, met = file.spans(), file.boots()
         records = {boot: file.records(boot) for boot in spans}
-        overflows = file.events("overflow")
+        overflows, recoveries = file.events("overflow"), file.events(RECOVERED)
         ledger = taken.Ledger(file.events(taken.KIND))
     stretches = [_stretch(records[boot], spans[boot][3]) for boot in spans]
     boots = timeline.place(stretches, met, stored[-1].device.interval)
     ordered = [record for each in boots for record in records[each.boot]]
     samples = unpack(ordered)
+    _check_order(file.path, samples, [(each.boot, len(records[each.boot])) for each in boots])
     began = boots[0].boot_time + samples.uptime[0] if boots else 0.0
     offsets = [round(each.boot_time - began, 3) for each in boots]
     elapsed = np.repeat(offsets, [len(records[each.boot]) for each in boots]) + samples.uptime
@@ -95,7 +106,8 @@ def _load(path: str | Path, rig: Rig | None) -> Run:
         [
             *_emulation_notices(file.path, met),
             *_calibration_notices(file.path, rig, stored),
-            *_gap_notices(file.path, boots, missing, dropped),
+            *(_recovery_notice(file.path, each) for each in recoveries),
+            *_gap_notices(file.path, boots, missing, dropped, bool(recoveries)),
             *_sensor_notices(file.path, samples),
         ],
         ledger,
@@ -117,7 +129,13 @@ def _stored_rigs(file: RunFile) -> list[Rig]:
     texts = file.rig_texts()
     if not texts:
         raise CoilrigError(f"{file.path} is empty: no device was ever recorded into it")
-    rigs = {text: parse_rig(text, f"the rig file in {file.path}") for text in set(texts)}
+    try:
+        rigs = {text: parse_rig(text, f"the rig file in {file.path}") for text in set(texts)}
+    except CoilrigError as error:
+        raise CoilrigError(
+            f"{error}\nA later coilrig may have recorded it. If not, the run file is damaged: "
+            "see `coilrig recover`"
+        ) from error
     return [rigs[text] for text in texts]
 
 
@@ -132,6 +150,14 @@ def _check_signals(path: Path, rig: Rig, recorded: Rig) -> None:
                 f"{path} holds {name} as a raw {signal} signal, and the rig file {found}. "
                 "Leave out --rig to use the rig file stored in the run"
             )
+
+
+def _check_order(path: Path, samples: SampleTable, counts: list[tuple[int, int]]) -> None:
+    """A record repeats the key that it was filed under, so damage shows without a checksum."""
+    filed = np.repeat([boot for boot, _ in counts], [count for _, count in counts])
+    onward = (np.diff(samples.head["seq"].astype(np.int64)) > 0) | (np.diff(filed) != 0)
+    if not ((samples.head["boot"] == filed).all() and onward.all()):
+        raise Damaged(path, "its samples are out of order")
 
 
 def _stretch(records: Sequence[bytes], received: float) -> timeline.Stretch:
@@ -149,6 +175,12 @@ def _emulation_notices(path: Path, met: list[Boot]) -> list[Notice]:
     return [Notice("emulated-data", message)] if any(each.emulated for each in met) else []
 
 
+def _recovery_notice(path: Path, recovery: Event) -> Notice:
+    losses = "; ".join(recovery.detail["losses"]) or "nothing showed a loss"
+    source = recovery.detail["from"]
+    return Notice("run-recovered", f"{path.name} was recovered from {source}: {losses}.")
+
+
 def _calibration_notices(path: Path, rig: Rig, stored: list[Rig]) -> list[Notice]:
     if {calibration_hash(each) for each in stored} == {calibration_hash(rig)}:
         return []
@@ -161,13 +193,15 @@ def _calibration_notices(path: Path, rig: Rig, stored: list[Rig]) -> list[Notice
 
 
 def _gap_notices(
-    path: Path, boots: list[timeline.Placed], missing: int, dropped: int
+    path: Path, boots: list[timeline.Placed], missing: int, dropped: int, recovered: bool
 ) -> list[Notice]:
     notices = []
     if missing or dropped:
         cause = (
             f"the device's spool overflowed and dropped {dropped:,}"
             if dropped
+            else "they were not in what could be recovered"
+            if recovered
             else "another run file may have taken them, or the device may still hold them, in "
             "which case recording again fetches them"
         )

@@ -2,6 +2,7 @@
 
 import csv
 import sqlite3
+import sys
 from contextlib import closing
 from datetime import UTC, datetime
 
@@ -36,7 +37,8 @@ def made(boot, seq, *, boot_time=0, raw=RAW, dead=None):
 
 @pytest.fixture
 def run(tmp_path):
-    with RunFile(tmp_path / "a run #1?.db", writable=True) as file:
+    name = "a run #1 é 100%" + "?" * (sys.platform != "win32") + ".db"
+    with RunFile(tmp_path / name, writable=True) as file:
         file.add_session("COM3", RIG.text, {})
         file.add_boot(Boot(50, NOON + 5, NOON, {"rig": RIG.id}))
         yield file
@@ -187,6 +189,8 @@ def test_a_file_that_vanishes_in_mid_run_is_rescued_before_more_is_acknowledged(
 ):
     run.add_samples([made(50, 0)])
     run.add_samples([made(50, 1)])
+    if sys.platform == "win32":
+        pytest.skip("Windows lets nobody move or delete an open run file")
     if moved_to:
         run.path.rename(tmp_path / moved_to)
     else:
@@ -196,5 +200,7 @@ def test_a_file_that_vanishes_in_mid_run_is_rescued_before_more_is_acknowledged(
         run.add_samples([made(50, 2)])
     (rescued,) = tmp_path.glob("*-rescued-*.db")
     assert len(read_run(rescued)) == 2
+    with RunFile(tmp_path / "other.db", writable=True) as other:
+        assert rescued.stat().st_mode == other.path.stat().st_mode  # and not its owner's alone
     if moved_to:
         assert len(read_run(tmp_path / moved_to)) == 2

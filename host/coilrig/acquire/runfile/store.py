@@ -1,23 +1,32 @@
-"""The run file: one SQLite database in WAL mode. docs/protocol.md describes its tables."""
+"""The run file: one SQLite database. docs/protocol.md describes its tables."""
 
 import json
 import os
 import sqlite3
-import tempfile
+import struct
 import time
-from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
+from zlib import crc32
 
+from coilrig.acquire.runfile import pages, rows
+from coilrig.acquire.runfile.connecting import connect, has_wal, wal_of
+from coilrig.acquire.runfile.pages import Row
+from coilrig.acquire.runfile.shares import is_on_share
 from coilrig.errors import CoilrigError
 from coilrig_core.sample import Sample
 
 FORMAT = 1
+RECOVERED = "recovered"  # the kind of event that says what `coilrig recover` could not save
 _APPLICATION_ID = 0x434F494C  # "COIL"
 _TIDY_S = 10.0
-_SQLITE_MAGIC = b"SQLite format 3\0"
+_SMALLEST_PAGE = 512
+_SEARCHED = 1 << 18  # bytes, for a sign of a run in a file whose header is damaged
+_DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
+_SIGN = b"CREATE TABLE boots ("
 
 _SCHEMA = f"""
 BEGIN IMMEDIATE;
@@ -34,6 +43,17 @@ CREATE TABLE IF NOT EXISTS events (
 PRAGMA application_id = {_APPLICATION_ID};
 PRAGMA user_version = {FORMAT};
 COMMIT;
+"""
+# SQLite does not notice a changed byte in a row. Files of earlier versions lack this table.
+_CHECKSUMS = """
+CREATE TABLE IF NOT EXISTS checksums (
+    part INTEGER NOT NULL, number INTEGER NOT NULL, crc INTEGER NOT NULL,
+    PRIMARY KEY (part, number)) WITHOUT ROWID
+"""
+_ADD_CHECKSUM = "INSERT OR REPLACE INTO checksums VALUES (?, ?, ?)"
+_CHANGED_SAMPLES = """
+SELECT count(*) FROM checksums LEFT JOIN samples ON boot = part AND seq = number
+WHERE part >= 0 AND (typeof(record) != 'blob' OR crc32(record) != crc)
 """
 
 
@@ -58,13 +78,25 @@ class Boot:
         return self.status.get("board") == "emulator"
 
 
+class Damaged(CoilrigError):
+    def __init__(self, path: str | Path, sign: object) -> None:
+        named = f'"{path}"' if " " in str(path) else path
+        super().__init__(
+            f"{path} is damaged or was copied in part ({sign}). Copy it again after the recorder "
+            "has stopped, with its -wal file if there is one, or save what can be read into a new "
+            f"file: coilrig recover {named}"
+        )
+
+
 def is_run_file(path: str | Path) -> bool:
-    """True for any SQLite file; opening it tells whether it is ours."""
-    try:
-        with Path(path).open("rb") as file:
-            return file.read(len(_SQLITE_MAGIC)) == _SQLITE_MAGIC
-    except OSError:
-        return False
+    """True for any SQLite file, and for a run's remains; opening it tells whether it is ours."""
+    start = pages.start_of(Path(path), len(pages.MAGIC))
+    return start.startswith((pages.MAGIC, pages.WAL_MAGIC)) or _has_remains(Path(path))
+
+
+def _has_remains(path: Path) -> bool:
+    start = pages.start_of(path, _SEARCHED)
+    return b"\0" in start and (_SIGN in start or any(rows.samples_in(start)))
 
 
 class RunFile:
@@ -72,20 +104,15 @@ class RunFile:
 
     def __init__(self, path: str | Path, *, writable: bool = False) -> None:
         self.path = Path(path)
-        if not writable and not self.path.is_file():
-            raise CoilrigError(f"{path}: no such run file; `coilrig record` makes one")
-        if self.path.exists() and self.path.stat().st_size and not is_run_file(path):
-            raise self._foreign()
+        self._refuse_unfit(writable)
         if writable:
             self.path.parent.mkdir(parents=True, exist_ok=True)
-        with self._explained():
-            self._db = self._connect(writable)
-            try:
-                self._prepare(writable)
-                self._opened, self._tidied = self.path.stat(), 0.0
-            except BaseException:
-                self._db.close()
-                raise
+        self.shared = is_on_share(self.path)
+        with self._explained(), ExitStack() as stack:
+            self._db = connect(self.path, stack, writable=writable, shared=self.shared)
+            self._prepare(writable)
+            self._opened, self._tidied = self.path.stat(), 0.0
+            self._closing = stack.pop_all()
 
     def __enter__(self) -> Self:
         return self
@@ -94,47 +121,73 @@ class RunFile:
         self.close()
 
     def close(self) -> None:
-        self._db.close()
+        self._closing.close()
 
     def add_session(self, source: str, rig_text: str, software: dict[str, str]) -> None:
-        row = (time.time(), source, rig_text, json.dumps(software))
-        self._write("INSERT INTO sessions VALUES (NULL, ?, ?, ?, ?)", [row])
+        self._add("sessions", (None, time.time(), source, rig_text, json.dumps(software)))
 
     def add_boot(self, boot: Boot) -> bool:
         """False if the file already knows this boot."""
-        row = (boot.boot, boot.heard, boot.boot_time, json.dumps(boot.status))
-        return bool(self._write("INSERT OR IGNORE INTO boots VALUES (?, ?, ?, ?)", [row]))
+        return self._add("boots", (boot.boot, boot.heard, boot.boot_time, json.dumps(boot.status)))
 
     def add_samples(self, samples: Iterable[Sample]) -> list[Sample]:
         """Returns those that the file did not hold yet."""
-        now, insert = time.time(), "INSERT OR IGNORE INTO samples VALUES (?, ?, ?, ?)"
+        now = time.time()
         with self._explained():
             self._check_in_place()
             with self._db:
-                added = [
-                    each
-                    for each in samples
-                    if self._db.execute(insert, (each.boot, each.seq, now, each.record)).rowcount
-                ]
+                added = [s for s in samples if self._insert_sample((s.boot, s.seq, now, s.record))]
             if time.monotonic() - self._tidied > _TIDY_S:
                 self._tidy()
         return added
 
     def add_event(self, kind: str, detail: dict[str, Any]) -> None:
-        row = (time.time(), kind, json.dumps(detail, allow_nan=False))
-        self._write("INSERT INTO events VALUES (NULL, ?, ?, ?)", [row])
+        self._add("events", (None, time.time(), kind, json.dumps(detail, allow_nan=False)))
+
+    def restore(self, tables: Mapping[str, Iterable[Row]], samples: Iterable[Row]) -> None:
+        """Take another run file's rows as they are."""
+        with self._explained(), self._db:
+            for table, held in tables.items():
+                for row in held:
+                    self._insert(table, row)
+            for row in samples:
+                self._insert_sample(row)
+
+    def check(self, *, samples: bool = True) -> None:
+        """Raise Damaged unless the file is whole, as far as can be told.
+
+        Without `samples`, only the small tables are looked at.
+        """
+        if samples and (verdict := self._read("PRAGMA quick_check(1)")[0][0]) != "ok":
+            raise Damaged(self.path, str(verdict).splitlines()[-1])
+        summed = self._read("SELECT 1 FROM sqlite_master WHERE name = 'checksums'")
+        for table, part in rows.PARTS.items():
+            query = "SELECT number, crc FROM checksums WHERE part = ?"
+            expected = set(self._read(query, part) if summed else ())
+            try:
+                held = self._read(f"SELECT * FROM {table}")
+                found = {(row[0], rows.checksum(row[1:])) for row in held}
+                whole = all(isinstance(json.loads(row[-1]), dict) for row in held)
+            except CoilrigError:
+                raise
+            except (ValueError, TypeError, struct.error):
+                whole = False
+            if not (whole and expected <= found):
+                raise Damaged(self.path, f"a row of its {table} has changed")
+        if samples and summed and (changed := self._read(_CHANGED_SAMPLES)[0][0]):
+            raise Damaged(self.path, f"{changed:,} samples have changed or gone")
 
     def rig_texts(self) -> list[str]:
         """The rig file of each recording session, oldest first."""
         return [text for (text,) in self._read("SELECT rig FROM sessions ORDER BY id")]
 
     def boots(self) -> list[Boot]:
-        rows = self._read("SELECT boot, heard, boot_time, status FROM boots ORDER BY heard")
-        return [Boot(boot, heard, start, json.loads(status)) for boot, heard, start, status in rows]
+        held = self._read("SELECT boot, heard, boot_time, status FROM boots ORDER BY heard")
+        return [Boot(boot, heard, start, json.loads(status)) for boot, heard, start, status in held]
 
     def events(self, kind: str) -> list[Event]:
-        rows = self._read("SELECT time, detail FROM events WHERE kind = ? ORDER BY id", kind)
-        return [Event(moment, kind, json.loads(detail)) for moment, detail in rows]
+        held = self._read("SELECT time, detail FROM events WHERE kind = ? ORDER BY id", kind)
+        return [Event(moment, kind, json.loads(detail)) for moment, detail in held]
 
     def records(
         self, boot: int, first: int = 0, last: int = 1 << 32, *, limit: int = -1
@@ -172,8 +225,7 @@ class RunFile:
             if os.path.samestat(self.path.stat(), self._opened):
                 return
         self.path.parent.mkdir(parents=True, exist_ok=True)
-        handle, rescued = tempfile.mkstemp(".db", f"{self.path.stem}-rescued-", self.path.parent)
-        os.close(handle)
+        rescued = self.path.with_name(f"{self.path.stem}-rescued-{os.urandom(4).hex()}.db")
         with closing(sqlite3.connect(rescued)) as copy:
             self._db.backup(copy)
         self._tidy()
@@ -182,42 +234,66 @@ class RunFile:
             f"{rescued}, and the device keeps the rest: continue with --out and that name"
         )
 
-    def _connect(self, writable: bool) -> sqlite3.Connection:
-        def connect(query: str) -> sqlite3.Connection:
-            uri = f"{self.path.resolve().as_uri()}?{query}"
-            return sqlite3.connect(uri, uri=True, timeout=30, check_same_thread=False)
-
-        # Even a reader opens it for writing where it may, so that closing tidies the WAL away.
-        database = connect("mode=rwc" if writable else "mode=rw")
-        try:
-            database.execute("PRAGMA user_version")
-        except sqlite3.OperationalError:
-            database.close()
-            if writable or Path(f"{self.path}-wal").exists():
-                raise
-            return connect("immutable=1")  # an archive in a read-only folder
-        return database
+    def _refuse_unfit(self, writable: bool) -> None:
+        """Before SQLite sees it, which would delete a WAL that has lost its file."""
+        path = self.path
+        if path.is_dir():
+            raise CoilrigError(f"{path} is a folder; name a run file, such as {path / 'run.db'}")
+        if path.exists() and (size := path.stat().st_size):
+            start = pages.start_of(path, len(pages.MAGIC))
+            if start.startswith(pages.WAL_MAGIC):
+                raise Damaged(path, "this is only a run file's -wal file")
+            if start != pages.MAGIC:
+                raise self._not_ours()
+            if size % _SMALLEST_PAGE and not has_wal(path):
+                raise Damaged(path, "it ends in the middle of a page")
+        elif has_wal(path):
+            raise Damaged(path, f"only {wal_of(path).name} is left of it")
+        elif not (writable or path.exists()):
+            raise CoilrigError(f"{path}: no such run file; `coilrig record` makes one")
 
     def _prepare(self, writable: bool) -> None:
+        # An acknowledged sample must survive a power cut, since the device then forgets it.
+        self._db.execute("PRAGMA synchronous = EXTRA")
         if writable and not self._read("SELECT 1 FROM sqlite_master"):
-            self._db.execute("PRAGMA journal_mode = WAL")
+            self._db.execute(f"PRAGMA page_size = {pages.SIZE}")
+            self._db.execute(f"PRAGMA journal_mode = {'DELETE' if self.shared else 'WAL'}")
             self._db.executescript(_SCHEMA)
         if self._read("PRAGMA application_id") != [(_APPLICATION_ID,)]:
-            raise self._foreign()
+            raise self._not_ours()
         if (found := self._read("PRAGMA user_version")[0][0]) > FORMAT:
-            raise CoilrigError(f"{self.path} has format {found}; upgrade coilrig to open it")
-        # An acknowledged sample must survive a power cut, since the device then forgets it.
-        self._db.execute("PRAGMA synchronous = FULL" if writable else "PRAGMA query_only = ON")
+            raise CoilrigError(
+                f"{self.path} has format {found}; upgrade coilrig to open it. If there is no such "
+                "format, the file is damaged: see `coilrig recover`"
+            )
+        self._db.create_function("crc32", 1, crc32)
+        self._db.execute(_CHECKSUMS if writable else "PRAGMA query_only = ON")
 
     def _read(self, query: str, *values: Any) -> list[Any]:
         with self._explained():
             return self._db.execute(query, values).fetchall()
 
-    def _write(self, statement: str, rows: list[Any]) -> int:
+    def _add(self, table: str, row: Row) -> bool:
         with self._explained(), self._db:
-            return self._db.executemany(statement, rows).rowcount
+            return self._insert(table, row)
 
-    def _foreign(self) -> CoilrigError:
+    def _insert(self, table: str, row: Row) -> bool:
+        places = ", ".join("?" * len(row))
+        done = self._db.execute(f"INSERT OR IGNORE INTO {table} VALUES ({places})", row)
+        if done.rowcount:
+            summed = rows.PARTS[table], done.lastrowid, rows.checksum(row[1:])
+            self._db.execute(_ADD_CHECKSUM, summed)
+        return bool(done.rowcount)
+
+    def _insert_sample(self, row: Row) -> bool:
+        new = self._db.execute("INSERT OR IGNORE INTO samples VALUES (?, ?, ?, ?)", row).rowcount
+        if new:
+            self._db.execute(_ADD_CHECKSUM, (*row[:2], crc32(row[3])))
+        return bool(new)
+
+    def _not_ours(self) -> CoilrigError:
+        if _has_remains(self.path):
+            return Damaged(self.path, "its header is wrong")
         return CoilrigError(
             f"{self.path} is not a coilrig run file, and was left alone; "
             "name one that `coilrig record` made or will make"
@@ -227,18 +303,23 @@ class RunFile:
     def _explained(self) -> Iterator[None]:
         try:
             yield
+        except UnicodeDecodeError as error:  # SQLite's message quotes a damaged schema
+            raise Damaged(self.path, "its list of tables cannot be read") from error
         except sqlite3.DatabaseError as error:
-            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+            code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_ERROR) & 0xFF
+            if code in _DAMAGE and not isinstance(error, sqlite3.ProgrammingError):
+                raise Damaged(self.path, str(error)[:80]) from error
             if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
-                cure = (
-                    "The disk is full or failing. What was recorded is safe and the device keeps "
-                    "the rest: free some space, then run the same command again"
+                cause = (
+                    "share is full or out of reach" if self.shared else "disk is full or failing"
                 )
-            elif code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
                 cure = (
-                    "The file is damaged or was copied in part. Copy it again after the recorder "
-                    "has stopped, with its -wal file if there is one"
+                    f"The {cause}. What was recorded is safe and the device keeps the rest: "
+                    f"{'mend that' if self.shared else 'free some space'}, then run the same "
+                    "command again"
                 )
+            elif code == sqlite3.SQLITE_BUSY:
+                cure = "Another program is holding it; close that, then run the same command again"
             else:
-                cure = "Check that the file and its folder can be written, on a local disk"
+                cure = "Check that the file and its folder can be written, or use a local disk"
             raise CoilrigError(f"{self.path}: {error}. {cure}") from error

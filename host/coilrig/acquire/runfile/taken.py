@@ -88,6 +88,7 @@ def is_guided(path: Path) -> bool:
     """Whether this is a run file with a campaign to resume."""
     try:
         with RunFile(path) as file:
+            file.check(samples=False)
             return Ledger(file.events(KIND)).guided
     except CoilrigError:
         return False
@@ -106,12 +107,16 @@ def taken_windows(
         return float(elapsed[rows[min(place, len(rows) - 1)]])
 
     taken = ledger.taken if ledger.guided else {}
-    windows = [
-        Window(moment(one.boot, one.first), moment(one.boot, one.last), ledger.notes_on(condition))
-        for condition, one in taken.items()
-    ]
+    windows, notices = [], []
+    for condition, one in taken.items():
+        boots, seqs = samples.head["boot"], samples.head["seq"]
+        own = elapsed[(boots == one.boot) & (seqs >= one.first) & (seqs <= one.last)]
+        if len(own):
+            windows.append(Window(float(own[0]), float(own[-1]), ledger.notes_on(condition)))
+        else:
+            message = f"{name}: the point taken at {condition} is left out: its samples are lost."
+            notices.append(Notice("samples-missing", message))
     windows.sort(key=lambda window: window.start)
-    notices = []
     for remark in ledger.remarks:
         if remark.condition not in taken:
             about = f" on {remark.condition}" if remark.condition else ""
