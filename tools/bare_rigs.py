@@ -1,6 +1,6 @@
 """The shipped firmware with no instruments or cable, so that one PC can run dozens, or run fast.
 
-Every channel is hand-read and never entered. The samples have their usual size and no numbers.
+Every channel is hand-read, and one is entered. The samples have their usual size and one number.
 Each rig has its own connection, key and spool.
 """
 

@@ -47,6 +47,8 @@ for rig_id, secrets in CONFIG["rigs"].items():
     port = BarePort()
     port.root = rig_id + "."
     drivers = wiring.build_drivers(CONFIG["sources"], port)  # type: ignore[arg-type]
+    # A recording with no number at all is an error.
+    drivers[0].enter("t_annulus_in", 20.0)  # type: ignore[attr-defined]
     app = App(dict(CONFIG, rig=rig_id), port, drivers, [], unhexlify(secrets["key"]))
     app.links.append(MqttLink(app, port, CONFIG["mqtt"], secrets))
     apps.append((app, port.paced))

@@ -61,11 +61,17 @@ class Member:
     recorder: Recorder | None = None
     thread: threading.Thread | None = None
     earlier: int = 0  # samples recorded by earlier recorders
+    measured_earlier: bool = False
     retry_at: float = 0.0
 
     @property
     def recorded(self) -> int:
         return self.earlier + (self.recorder.recorded if self.recorder else 0)
+
+    @property
+    def measured(self) -> bool:
+        """A sensor's reading was recorded."""
+        return self.measured_earlier or bool(self.recorder and self.recorder.harvest.measured)
 
 
 class Fleet:
@@ -149,6 +155,7 @@ class Fleet:
             self.on_start(rig_id, member.path)
 
         recorder.on_samples = started
+        member.measured_earlier = member.measured
         member.earlier, member.recorder = member.recorded, recorder
         member.thread = threading.Thread(
             target=self._record, args=(rig_id, member, recorder), name=rig_id, daemon=True
@@ -157,10 +164,15 @@ class Fleet:
 
     def _record(self, rig_id: str, member: Member, recorder: Recorder) -> None:
         try:
-            recorder.run()
+            try:
+                recorder.run()
+            finally:
+                recorder.discard_if_blank()
+            if not member.measured:
+                recorder.require_readings()
         except Exception as error:  # whatever one rig does, the others go on
             expected = isinstance(error, CoilrigError | OSError)
-            member.failed = member.recorded > 0
+            member.failed = member.measured
             self._report(rig_id, member, str(error) if expected else repr(error))
         else:
             member.problem, member.failed = "", False

@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from coilrig.acquire.client import Client, Refused
+from coilrig.acquire.harvest import Harvest
+from coilrig.acquire.runfile import taken
 from coilrig.acquire.runfile.journal import Journal, check_device
 from coilrig.acquire.runfile.store import RunFile
 from coilrig.acquire.status import DeviceStatus
@@ -45,7 +47,9 @@ class Recorder:
         self.latest: Sample | None = None  # the newest of the device's present boot
         self.recorded = 0  # samples that this recorder added
         self.dropped = 0  # samples of this run that the device lost to a full spool
+        self.harvest = Harvest(rig)
         self._file: RunFile | None = None
+        self._made_file = False
         self._journal: Journal | None = None
         self._boot: int | None = None
         self._followed: DeviceStatus | None = None
@@ -72,7 +76,7 @@ class Recorder:
         """A link that fails at the start is an error; one that breaks later is waited for."""
         try:
             if self.path.exists():
-                self._file = RunFile(self.path, writable=True)  # refuse a foreign file at once
+                self._open()  # refuse a foreign or damaged file at once
             self._connect()
             deadline = time.monotonic() + (float("inf") if duration is None else duration)
             while not self._stopping.is_set() and time.monotonic() < deadline:
@@ -86,6 +90,36 @@ class Recorder:
             self._refuse_commands()
             if self._file:
                 self._file.close()
+
+    def require_readings(self) -> None:
+        """After `run`: raise, with the likely cause, if it added no sensor's reading."""
+        if not self.harvest.measured:
+            reason = self.harvest.why_none(self.status, self.link_problem)
+            raise CoilrigError(f"nothing was measured on {self.client.transport.name}: {reason}")
+
+    def discard_if_blank(self) -> None:
+        """Delete a file that `run` made and put nothing of use in, once nobody has it open."""
+        if self.harvest.measured or not self._made_file:
+            return
+        with suppress(CoilrigError, OSError):  # whatever ended the run is the thing to report
+            with RunFile(self.path) as file:
+                held = sum(count for _, _, count, _ in file.spans().values())
+                if held != self.recorded or taken.Ledger(file.events(taken.KIND)).remarks:
+                    return  # another recorder's samples, or the operator's notes
+            self.path.unlink()
+            self.recorded, self._made_file = 0, False
+
+    def _open(self) -> RunFile:
+        new = not self.path.exists()
+        file = self._file = RunFile(self.path, writable=True)
+        self._made_file = new
+        file.check()
+        if file.shared:
+            self.on_note(
+                f"{self.path} is on a network share: the recording stops if that goes away, and "
+                "is only as safe as its server. A local disk is better"
+            )
+        return file
 
     def _turn(self) -> None:
         try:
@@ -109,9 +143,9 @@ class Recorder:
         status = self.client.fetch_status()
         self.client.transport.require_key()
         notes = check_device(status, self.rig)
-        self._file = self._file or RunFile(self.path, writable=True)
+        file = self._file or self._open()
         first = self._journal is None
-        self._journal = self._journal or Journal(self._file, self.rig, self.client.transport.name)
+        self._journal = self._journal or Journal(file, self.rig, self.client.transport.name)
         self._tell((notes if first else []) + self._journal.meet(status))
         if self.latest and self.latest.boot != status.boot:
             self.latest = None
@@ -143,6 +177,7 @@ class Recorder:
         if status is not self._followed and self._journal:
             self._followed = status
             self._tell(self._journal.follow(status))
+            self._tell(self.harvest.follow(status))
             self.dropped = self._journal.dropped
 
     def _receive(self, sample: Sample) -> None:
@@ -164,6 +199,7 @@ class Recorder:
             return
         added = self._file.add_samples(pending)
         self.recorded += len(added)
+        self.harvest.see(added)
         if added:
             self.on_samples(added)
         if acknowledge:

@@ -36,7 +36,7 @@ def record_fleet(source: str, rig: str, out: Path, duration: float | None) -> No
     for rig_id, member in members.items():
         recorded = f"{member.recorded:,} samples into {member.path}"
         if member.problem:
-            recorded = f"{recorded}, then stopped" if member.recorded else "not recorded"
+            recorded = f"{recorded}, then stopped" if member.measured else "not recorded"
         say(f"{rig_id}: {recorded}" + f" ({member.problem})" * bool(member.problem))
     if not isinstance(rigs, Rig) and (absent := sorted(rigs.keys() - members.keys())):
         warn(f"the broker never heard of {', '.join(absent)}")
@@ -44,7 +44,7 @@ def record_fleet(source: str, rig: str, out: Path, duration: float | None) -> No
         warn(f"{fleet.ignored:,} status messages were not a rig's, or were from too many strangers")
     if failed := [rig_id for rig_id, member in members.items() if member.failed]:
         raise CoilrigError(f"the recording of {', '.join(failed)} was cut short; see above")
-    if all(member.problem and not member.recorded for member in members.values()):
+    if not any(member.measured for member in members.values()):
         cure = "see above" if members else "check the [mqtt] section of their rig files"
         raise CoilrigError(f"no rig was recorded from {broker}; {cure}")
 

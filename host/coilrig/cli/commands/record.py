@@ -56,6 +56,10 @@ def command(
         return
     loaded = load_rig(rig)
     recorder = Recorder(open_source(source, loaded), loaded, out)
-    with on_interrupt(recorder.stop), watching(recorder, web=page, campaign=campaign):
-        recorder.run(duration)
+    try:
+        with on_interrupt(recorder.stop), watching(recorder, web=page, campaign=campaign):
+            recorder.run(duration)
+    finally:
+        recorder.discard_if_blank()
+    recorder.require_readings()
     say(f"Recorded {recorder.recorded:,} samples into {out}. Next: coilrig analyze {out}")

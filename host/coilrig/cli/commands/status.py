@@ -12,12 +12,14 @@ def command(
     """
     from coilrig.acquire.client import Client
     from coilrig.acquire.sources import open_source
-    from coilrig.cli.output import console, print_json
+    from coilrig.cli.output import console, print_json, warn
     from coilrig.rig.loader import load_rig
     from coilrig.views.device_status import status_document, status_table
 
     with Client(open_source(source, load_rig(rig) if rig else None)) as client:
         sample, status = client.await_sample(), client.fetch_status()
+    if sample is None:
+        warn("the device has not finished a scan yet; `coilrig doctor` helps to find why")
     if as_json:
         print_json(status_document(status, sample))
     else:
