@@ -1,11 +1,10 @@
 """From a SOURCE, as users write it, to a transport."""
 
+from coilrig.acquire.direct.address import names_an_instrument
 from coilrig.acquire.transports.base import Transport
 from coilrig.acquire.transports.serial_port import SerialTransport
 from coilrig.errors import CoilrigError
 from coilrig.rig.model import Rig
-
-_DIRECT = "34970a:"
 
 
 def is_mqtt(source: str) -> bool:
@@ -13,11 +12,11 @@ def is_mqtt(source: str) -> bool:
 
 
 def is_direct(source: str) -> bool:
-    return source.lower().startswith(_DIRECT)
+    return names_an_instrument(source)
 
 
 def open_source(source: str, rig: Rig | None = None) -> Transport:
-    """A transport that has yet to be opened. Only a directly attached 34970A needs the rig."""
+    """A transport that has yet to be opened. Only a directly attached instrument needs the rig."""
     if is_mqtt(source):
         from coilrig.acquire.transports.mqtt import open_mqtt
 
@@ -27,7 +26,7 @@ def open_source(source: str, rig: Rig | None = None) -> Transport:
 
         if rig is None:
             raise CoilrigError(f"{source} has no controller to know its channels; add --rig RIG")
-        return open_direct(source[len(_DIRECT) :], rig)
+        return open_direct(source, rig)
     return SerialTransport(source)
 
 

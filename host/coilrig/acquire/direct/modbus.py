@@ -1,6 +1,5 @@
 """Modbus meters on one of this computer's ports, read through minimalmodbus."""
 
-import struct
 import time
 from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor
@@ -13,40 +12,45 @@ from coilrig_fw.drivers import rtu
 from coilrig_fw.drivers.modbus import KEPT_BYTES, Meters, refusal, unanswered
 
 _NAP_S = 0.002
+_REFUSAL_BYTES = 5
 
 
 class _Line:
-    """The port as minimalmodbus uses it, less the echo and stray bytes that it cannot skip."""
+    """The port for minimalmodbus, which builds and checks the frames.
+
+    It drops what that cannot skip: stray bytes before a reply, and an echo that nobody declared.
+    """
 
     is_open = True
 
     def __init__(self, cable: Cable, settings: dict[str, Any]) -> None:
         self.port, self.baudrate = cable.name, settings["baud"]
         self.open = self.close = self.reset_output_buffer = lambda: None
+        self.sent = self.received = self.reply = b""
         self._cable = cable
         self._timeout = settings["timeout"]
-        self._sent = b""
 
     def reset_input_buffer(self) -> None:
         self._cable.read(1 << 16)
 
     def write(self, request: bytes) -> None:
-        self._sent = request
+        self.sent, self.received = request, b""
 
-    def read(self, _: int) -> bytes:
-        unsent, received = self._sent, b""
+    def read(self, count: int) -> bytes:
+        unsent = self.sent
         deadline = time.monotonic() + self._timeout + 17 * 11 / self.baudrate
         while True:
             late = time.monotonic() > deadline
             if unsent:
                 unsent = unsent[self._cable.write(unsent) or 0 :]
-            received = received[-KEPT_BYTES:] + (self._cable.read(KEPT_BYTES) or b"")
-            if reply := rtu.find_reply(self._sent, received):
-                if reply[1] & rtu.EXCEPTION:
-                    raise refusal(reply)
-                return reply + struct.pack("<H", rtu.crc(reply))
+            self.received = self.received[-KEPT_BYTES:] + (self._cable.read(KEPT_BYTES) or b"")
+            _, meter, rest = self.received.replace(self.sent, b"", 1).partition(self.sent[:1])
+            size = _REFUSAL_BYTES if rest and rest[0] & rtu.EXCEPTION else count
+            self.reply = (meter + rest)[:size]
+            if len(self.reply) == size and not self.sent.startswith(self.reply):
+                return self.reply
             if late:
-                raise unanswered(self._sent, received)
+                return b""
             time.sleep(_NAP_S)
 
 
@@ -71,4 +75,9 @@ class PcModbus(Meters):
         )
         while not reading.done():
             yield
-        return b"".join(register.to_bytes(2) for register in reading.result())
+        try:
+            return b"".join(register.to_bytes(2) for register in reading.result())
+        except minimalmodbus.SlaveReportedException as error:
+            raise refusal(self._line.reply) from error
+        except minimalmodbus.ModbusException as error:
+            raise unanswered(self._line.sent, self._line.received) from error

@@ -1,4 +1,4 @@
-"""A 34970A on this computer's own port: the firmware runs in a thread, in place of a board."""
+"""An instrument straight on this computer: the firmware runs in a thread, in place of a board."""
 
 import queue
 import tempfile
@@ -8,15 +8,17 @@ from collections import deque
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
+from coilrig.acquire.direct.address import parse_address
 from coilrig.acquire.direct.drivers import check_sources, open_drivers
 from coilrig.acquire.transports.base import LinkDown, Transport
 from coilrig.bundle.building import build_bundle
 from coilrig.bundle.config import device_config
-from coilrig.errors import CoilrigError
 from coilrig.rig.model import Rig
 from coilrig_fw import ticks
 from coilrig_fw.app import App
 from coilrig_fw.bundle_store import FLASHED
+from coilrig_fw.drivers.agilent34970a import Agilent34970A
+from coilrig_fw.drivers.base import Driver
 from coilrig_fw.links.base import Link
 from coilrig_fw.ports.base import Port
 from coilrig_fw.schedule import Schedule
@@ -25,11 +27,10 @@ _QUEUED_LINES = 256
 _SLEEP_MS = 2000  # a longer gap between the two clocks is this computer's sleep
 
 
-def open_direct(port: str, rig: Rig) -> Transport:
-    if not port:
-        raise CoilrigError("name the instrument's port, as in 34970a:COM3 or 34970a:/dev/ttyUSB0")
+def open_direct(source: str, rig: Rig) -> Transport:
+    transport = DirectTransport(source, rig)
     check_sources(rig)
-    return DirectTransport(port, rig)
+    return transport
 
 
 class _QueueLink(Link):
@@ -90,20 +91,27 @@ class _PcPort(Port):
 class DirectTransport(Transport):
     """Each `open` is a new boot. A cable that is pulled later shows in the samples' statuses."""
 
-    def __init__(self, port: str, rig: Rig) -> None:
-        self.name = f"34970a:{port}"
-        self._port, self._rig = port, rig
+    def __init__(self, source: str, rig: Rig) -> None:
+        self.name = source
+        self.address, self._rig = parse_address(source), rig
+        self._drivers: list[Driver] = []
         self._bundle = build_bundle(rig)
         self._link = _QueueLink()
         self._running: ExitStack | None = None
         self._crash: Exception | None = None
+
+    @property
+    def identity(self) -> str:
+        """What the instrument last answered to *IDN?, or ""."""
+        drivers = (getattr(driver, "instrument", driver) for driver in self._drivers)
+        return "".join(each.identity for each in drivers if isinstance(each, Agilent34970A))
 
     def open(self) -> None:
         if self._running is not None:
             return
         self._link, self._crash = _QueueLink(), None
         with ExitStack() as stack:
-            drivers = stack.enter_context(open_drivers(self._port, self._rig))
+            self._drivers = drivers = stack.enter_context(open_drivers(self.address, self._rig))
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="coilrig-")))
             (folder / FLASHED).write_bytes(self._bundle)
             machine = _PcPort(folder)

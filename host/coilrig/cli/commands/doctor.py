@@ -29,8 +29,9 @@ def command(
     It fails only if no device can be reached; `healthy` in the JSON tells the rest.
 
     \b
-    Example:
+    Examples:
       coilrig doctor 34970a:COM3 --rig rig.toml
+      coilrig doctor daq970a:192.168.1.20 --rig rig.toml
     """
     from dataclasses import asdict
 
@@ -57,7 +58,8 @@ def _show(checkup: "Checkup") -> None:
     from coilrig.cli.output import say
 
     assert checkup.device
-    say(f"{checkup.source}: {checkup.device.rig} on {checkup.device.board}\n")
+    instrument = f", from {checkup.instrument}" if checkup.instrument else ""
+    say(f"{checkup.source}: {checkup.device.rig} on {checkup.device.board}{instrument}\n")
     rows = [("channel", "reading", "raw", "status")] + [
         (
             each.quantity,

@@ -3,10 +3,13 @@
 import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from coilrig.acquire.client import PATIENCE_S, Client, NoAnswer
+from coilrig.acquire.direct.address import Address
+from coilrig.acquire.direct.transport import DirectTransport
 from coilrig.acquire.runfile.journal import check_device
-from coilrig.acquire.sources import is_direct, is_mqtt, open_source
+from coilrig.acquire.sources import is_mqtt, open_source
 from coilrig.acquire.status import DeviceStatus
 from coilrig.acquire.transports.base import LinkDown
 from coilrig.device.alarm_advice import alarm_texts
@@ -14,7 +17,7 @@ from coilrig.device.doctor import ports as doctor_ports
 from coilrig.device.doctor.channels import Interpretation, by_bundle, by_rig, channel_states
 from coilrig.device.doctor.findings import Checkup, Finding
 from coilrig.device.doctor.physics import physics_findings
-from coilrig.device.doctor.sensors import sensor_findings
+from coilrig.device.doctor.sensors import rig_findings, sensor_findings
 from coilrig.device.push import read_bundle
 from coilrig.errors import CoilrigError
 from coilrig.progress import Progress, silent
@@ -31,6 +34,12 @@ _NO_DEVICE = (
     "the firmware (`coilrig flash`). A 34970A is named 34970a:PORT, and needs RS-232 selected "
     "instead of GPIB and a null-modem cable"
 )
+_NOT_SERIAL = {
+    "lan": "check that this address is a 34972A's or DAQ970A's, that the port is its socket, 5025, "
+    "and that no other program is connected to it",
+    "visa": "check that this address is a 34970A's, 34972A's or DAQ970A's, and that no other "
+    "program is using it. A 34970A needs GPIB chosen with its Interface key",
+}
 
 
 def examine(
@@ -51,14 +60,16 @@ def examine(
     except NoAnswer:
         progress("No answer; listening for what else is there", None)
         advice = transport.silence_advice() if is_mqtt(source) else _NO_DEVICE
-        finding = None if is_mqtt(source) else doctor_ports.examine_board_port(source)
+        is_port = not (is_mqtt(source) or isinstance(transport, DirectTransport))
+        finding = doctor_ports.examine_board_port(source) if is_port else None
         silence = Finding("no-answer", "fault", f"no device answers on {transport.name}", advice)
         checkup.findings.append(finding or silence)
     except LinkDown as error:
         message, _, advice = str(error).partition(". ")
         checkup.findings.append(Finding("no-link", "fault", message, advice))
-    if rig is not None and is_direct(source):
-        _examine_instrument(source.partition(":")[2], rig, checkup, progress)
+    if rig is not None and isinstance(transport, DirectTransport):
+        checkup.instrument = transport.identity
+        _examine_instrument(transport.address, rig, checkup, progress)
     checkup.findings.sort(key=lambda finding: finding.severity)
     return checkup
 
@@ -89,6 +100,7 @@ def _examine_device(client: Client, rig: Rig | None, watch_s: float, checkup: Ch
     checkup.channels = channel_states(latest, device.signals, meaning, rig)
     findings += sensor_findings(checkup.channels, device.problems, rig)
     findings += _intermittent(samples)
+    findings += rig_findings(rig) if rig else ()
     if meaning:
         findings += physics_findings(meaning.service, meaning.values, meaning.gauges)
     alarms = flags.names(latest.alarms, flags.ALARM_NAMES)
@@ -156,14 +168,18 @@ def _device_findings(device: DeviceStatus) -> Iterator[Finding]:
         yield Finding("spool-full", "warning", message, "keep `coilrig record` running")
 
 
-def _examine_instrument(port: str, rig: Rig, checkup: Checkup, progress: Progress) -> None:
+def _examine_instrument(address: Address, rig: Rig, checkup: Checkup, progress: Progress) -> None:
     """Try the port's other settings, and let what that shows replace the general advice."""
     for finding in checkup.findings:
         name = rig.channels[finding.quantities[0]].source if finding.quantities else None
         source = rig.sources.get(name or "")
         if finding.code in ("silent", "garbled") and isinstance(source, Agilent34970ASource):
-            progress("Trying the other baud rates", None)
-            stated = (source.baud, source.parity)
-            if cause := doctor_ports.examine_instrument_port(port, name or "", stated):
+            if address.link == "serial":
+                progress("Trying the other baud rates", None)
+                stated = (source.baud, source.parity)
+                cause = doctor_ports.examine_instrument_port(address.port, name or "", stated)
+            else:
+                cause = replace(finding, advice=_NOT_SERIAL[address.link])
+            if cause:
                 checkup.findings[checkup.findings.index(finding)] = cause
             return

@@ -34,6 +34,7 @@ class ChannelState:
 class Checkup:
     source: str
     device: DeviceStatus | None = None  # None if nothing answered
+    instrument: str = ""  # its own name for itself, where it is straight on this computer
     channels: list[ChannelState] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
 

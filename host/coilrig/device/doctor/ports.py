@@ -1,5 +1,6 @@
 """Finding out what is at the other end of a port that did not answer as expected."""
 
+import re
 import time
 from collections.abc import Iterator
 from contextlib import closing, suppress
@@ -15,7 +16,7 @@ Line = tuple[int, str]  # baud and parity
 
 _CONSOLE: Line = (115200, "none")
 _USUAL_BAUDS = (57600, 9600, 115200)
-_QUESTION = b"\r\n*IDN?\r\n"  # changes nothing on an instrument, a board or a REPL
+_QUESTION = b"\x11\r\n*IDN?\r\n"  # with XON; changes nothing on an instrument, a board or a REPL
 _LISTEN_S = 0.4
 _STATUS_PERIOD_S = 2.5
 
@@ -34,13 +35,15 @@ def examine_board_port(port: str) -> Finding | None:
     if b"*IDN?" in heard:
         return _echo(port)
     # At a wrong speed any byte may arrive as Ctrl-C, so a port that talks is left alone.
-    line = _CONSOLE if _is_instrument(heard) else None if b"\n" in heard else _find(port)
+    line = _CONSOLE if _model(heard) else None if b"\n" in heard else _find(port)
     if line:
+        model = _model(heard) or "34970A"
+        place = port if model == "34970A" else port.removeprefix("socket://").removesuffix(":5025")
         return Finding(
             "instrument-not-board",
             "fault",
-            f"{port} has a 34970A on it{_at(port, line)}, not a controller",
-            f"give the source as 34970a:{port}, with --rig",
+            f"{port} has a {model} on it{_at(port, line)}, not a controller",
+            f"give the source as {model.lower()}:{place}, with --rig",
         )
     if heard:
         return Finding(
@@ -94,12 +97,13 @@ def _has_a_speed(port: str) -> bool:
     return not port.startswith("socket://")
 
 
-def _is_instrument(heard: bytes) -> bool:
-    return b",3497" in heard
+def _model(heard: bytes) -> str:
+    found = re.search(rb",(3497\dA|DAQ97\dA)", heard)
+    return found[1].decode() if found else ""
 
 
 def _find(port: str) -> Line | None:
-    return next((line for line in _lines(port) if _is_instrument(_ask(port, line))), None)
+    return next((line for line in _lines(port) if _model(_ask(port, line))), None)
 
 
 def _lines(port: str) -> Iterator[Line]:

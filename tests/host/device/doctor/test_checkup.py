@@ -111,7 +111,37 @@ def test_a_missing_card_is_named():
     with serving(Emulated34970A(condensing, slots=[1]).feed) as url:
         found = faults(direct(url, RIG.replace("channel = 101", "channel = 201")))
     assert found["refused"].quantities == ("t_tube_in",)
-    assert "slot" in found["refused"].message
+    assert "slot 200 is empty" in found["refused"].message
+
+
+@pytest.mark.parametrize("model", ["34972A", "DAQ970A"])
+def test_an_instrument_on_the_lan_is_known_however_it_was_named(model):
+    with serving(Emulated34970A(condensing, model=model).feed) as url:
+        source = f"{model.lower()}:{url.removeprefix('socket://')}"
+        (finding,) = examine(url, patience_s=0.1).findings
+        checkup = examine(source, parse_rig(RIG), watch_s=0, patience_s=60)
+    assert (finding.code, finding.advice) == (
+        "instrument-not-board",
+        f"give the source as {source}, with --rig",
+    )
+    assert checkup.healthy
+    assert f",{model}," in checkup.instrument
+
+
+def test_another_kind_of_instrument_on_the_lan_gets_no_advice_about_baud_rates():
+    with serving(lambda data: b"ACME,PSU-1,0,1\n" * (b"?" in data)) as url:
+        checkup = examine(f"34972a:{url}", parse_rig(RIG), watch_s=0, patience_s=60)
+    assert "ACME" in faults(checkup)["garbled"].message
+    assert "5025" in faults(checkup)["garbled"].advice
+
+
+def test_an_rtd_whose_wires_are_not_stated_is_pointed_out():
+    rtd = RIG.replace('signal = "thermocouple"\nthermocouple = "T"', 'signal = "rtd"', 2)
+    with instrument(condensing()) as (_, url):
+        checkup = direct(url, rtd.replace('"rtd"', '"rtd"\nwires = 2', 1))
+    (leads,) = (each for each in checkup.findings if each.code == "rtd-leads")
+    assert leads.quantities == ("t_tube_out",)
+    assert checkup.healthy
 
 
 @pytest.mark.extended
