@@ -15,6 +15,7 @@ from coilrig.rig.loader import parse_rig, preset_text
 from coilrig.rig.measurements import metered_density
 
 _START = datetime(2025, 3, 18, 9, 30, 0, 140_000)
+_POINTS = 30
 # Quantity: the name typed into the logger, its function, unit label, digits and noise.
 _CHANNELS = {
     "t_tube_in": ("steam", "Temp (Type T)", "C", 3, 0.03),
@@ -47,6 +48,19 @@ def write_log(
                 scan += 1
                 stamp = f"{moment.month}/{moment.day}/{moment:%Y %H:%M:%S:%f}"[:-3]
                 file.write(f"{scan},{stamp},{formats.format(*signals)}\n")
+
+
+def write_campaign(folder: Path, count: int, rows: int, encoding: str) -> list[Path]:
+    """A log for each point, a day apart. Past the preset's 30 points, their readings repeat."""
+    paths = [folder / f"{index:04}.csv" for index in range(count)]
+    for index, path in enumerate(paths[:_POINTS]):
+        write_log(path, [index], rows, 1, encoding)
+    texts = [path.read_text(encoding) for path in paths[:_POINTS]]
+    for index, path in enumerate(paths):
+        day = _START + timedelta(days=index)
+        dated = texts[index % _POINTS].replace("3/18/2025", f"{day.month}/{day.day}/{day.year}")
+        path.write_text(dated, encoding, newline="\n")
+    return paths
 
 
 def _preamble(numbers: list[int | None]) -> Iterator[str]:

@@ -11,6 +11,7 @@ from coilrig.errors import CoilrigError
 from coilrig.logs import limits
 from coilrig.logs.formats.decoding import TextFile
 from coilrig.logs.recognising import read_recognised
+from coilrig.logs.structure import cells
 from coilrig.logs.structure.assembling import assemble, no_table
 from coilrig.logs.structure.cells import TEXT
 from coilrig.logs.structure.grid import (
@@ -25,6 +26,8 @@ from coilrig.logs.structure.scanning import Scan
 from coilrig.logs.structure.table import Table
 
 _SEPARATORS = ",;\t|"
+_SPACED_NUMBERS = re.compile(r" *[-+\d.,eE]+( +[-+\d.,eE]+)+ *")
+_PLAIN_LINES = 30  # alike and full of numbers, they settle the separator without a trial
 _HEAD_LINES = 400  # enough for most preambles; limits.PREAMBLE_ROWS is tried next
 # A word, or quoted text, with the unit in brackets that follows it.
 _SPACED = re.compile(r'"([^"]*)"|(\S+(?: (?:\[[^\]]*\]|\([^\d)][^)]*\)))?)')
@@ -57,7 +60,10 @@ def _grids(
     """Commas and spaces come last, since they also stand within cells."""
     top = head[: HEAD_ROWS + 1]
     text = "".join(top)
-    for separator in dialect.separator or [*(each for each in "\t;|," if each in text), " "]:
+    separators = [each for each in "\t;|," if each in text]
+    if not separators or "->" in text or any(map(_SPACED_NUMBERS.fullmatch, top[-3:])):
+        separators.append(" ")
+    for separator in dialect.separator or separators:
         try:
             grid = Grid.of(_batches(top, separator), replace(dialect, separator=separator))
         except CoilrigError:
@@ -80,6 +86,8 @@ def _name_with(characters: set[str], table: Table) -> str | None:
 
 def _sniff(head: list[str], dialect: Dialect) -> Dialect:
     """The separator under which the most convincing table appears."""
+    if plain := _plain_separator(head[-_PLAIN_LINES - 1 : -1]):
+        return replace(dialect, separator=plain)
     scans: list[Scan] = []
     errors: list[CoilrigError] = []
     for separators, size in (
@@ -102,6 +110,15 @@ def _sniff(head: list[str], dialect: Dialect) -> Dialect:
         if errors and size == len(head):
             raise errors[0]
     raise no_table(scans[0])
+
+
+def _plain_separator(lines: list[str]) -> str | None:
+    for separator in "\t;|," if len(lines) == _PLAIN_LINES else "":
+        if len({line.count(separator) for line in lines}) == 1:
+            kinds = cells.kinds(lines[0].split(separator))
+            if TEXT not in kinds and cells.count_values(kinds) > 2:
+                return separator
+    return None
 
 
 def _weight(scan: Scan) -> float:

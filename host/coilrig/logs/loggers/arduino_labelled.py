@@ -19,6 +19,7 @@ from coilrig.rig.units import find_unit
 
 _NUMBER = r"[-+]?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?"
 _VALUE = re.compile(rf"[:=]\s*({_NUMBER}|(?:nan|-?inf|ovf)\b)", re.IGNORECASE)
+_HINT = re.compile(r"[^\W\d].{0,60}[:=]")
 _NAME = re.compile(r"[^\W\d][^:=,;\t|]{0,60}")
 _BREAK = re.compile(r"[,;\t|]|  | [-/] ")
 _AGAIN = re.compile(rf"^[\s/]*{_NUMBER} ?[°*º]?[CFK]\b")  # the same reading in a second unit
@@ -28,6 +29,8 @@ _FIELDS = ("time stamp", "name", "unit", "value")
 
 def recognises(grid: Grid) -> bool:
     rows = grid.head[:100]
+    if 3 * sum(bool(_HINT.search("".join(row))) for row in rows) <= len(rows):
+        return False
     lines = [pairs for row in rows if (pairs := _pairs(arduino.split_stamp(row)[1:], grid))]
     names = Counter(name for pairs in lines for name, _, _ in pairs)
     return 3 * len(lines) > len(rows) and 2 * len(names) <= names.total()

@@ -18,17 +18,17 @@ _MAKER = re.compile(
 )
 _CHANNELS = ("ch", "chno", "chtag", "channel")
 _TAGS = ("tag", "tagcomment", "tagno", "tagid")  # the first that is filled names the channel
+_TIMES = ["Date", "Time", "sec"]  # in a viewer's export
 _LABEL_REACH = 3  # a viewer's labels stand above the last of its columns for the time
 _CODES = (99999, -99999, -99999999, 999999999, -999999999)
 
 
 def recognises(grid: Grid) -> bool:
-    labels = [[fold(cell) for cell in row[:_LABEL_REACH]] for row in grid.head if len(row) > 1]
-    named = {label for row in labels for label in row}
-    if not (named.intersection(_CHANNELS) and "unit" in named):
-        return False
     first = (fold(cell) for row in grid.head[:4] for cell in row[:2])
-    return any(map(_MAKER.match, first)) or ["date", "time", "sec"] in labels
+    if not (any(map(_MAKER.match, first)) or any(row[:3] == _TIMES for row in grid.head)):
+        return False
+    labels = {fold(cell) for row in grid.head if len(row) > 1 for cell in row[:_LABEL_REACH]}
+    return "unit" in labels and not labels.isdisjoint(_CHANNELS)
 
 
 def read(grid: Grid) -> Table:

@@ -4,28 +4,26 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
 from coilrig.logs.structure import cells
 from coilrig.logs.structure.cells import NUMBER, TEXT, UNREADABLE
 from coilrig.logs.structure.header_rows import Row
-from coilrig.logs.structure.headings import Heading
+from coilrig.logs.structure.headings import Heading, known_unit
 from coilrig.physics.arrays import Array
-from coilrig.rig.units import Unit, find_unit
+from coilrig.rig.units import Unit
 
 _AMOUNT = re.compile(r"\s*([-+−]?\d[\d.,]*(?:[eE][-+]?\d+)?)(\s*)([^\d\s.,(\[<+-].{0,20}?)\s*")
 VALUE_NAMES = re.compile(
     "values?|val|reading|result|state|data|(mess)?wert|valeur|valor|measurement"
 )
-_unit = lru_cache(maxsize=256)(find_unit)
 
 
 def split(cell: str) -> tuple[str, str, Unit] | None:
     """The number, and the unit as written and as known."""
     match = _AMOUNT.fullmatch(cell) if len(cell) < 60 else None
-    unit = _unit(match[3]) if match else None
+    unit = known_unit(match[3]) if match else None
     if match is None or unit is None or unit.dimension == "length":  # a probe may be "20 mm"
         return None
     is_name = re.fullmatch(r"\d[^\W\d]|\d+[aAdD]", cell.strip())  # such as run 2c

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 from coilrig.logs.structure import cells
 from coilrig.logs.structure.cells import BLANK, NUMBER, STAMP, TEXT
-from coilrig.logs.structure.headings import Heading, parse_heading
+from coilrig.logs.structure.headings import Heading, known_unit, parse_heading
 from coilrig.logs.writing import unguard
-from coilrig.rig.units import find_unit
 
 
 class Row(NamedTuple):
@@ -85,7 +84,7 @@ def _could_name(row: Row, first: Row) -> bool:
 
 def _units_in(row: Row) -> int:
     texts = [row.cell(position) for position, kind in enumerate(row.kinds) if kind == TEXT]
-    return sum(bool(re.fullmatch(r"[\[(].*[\])]", text) or find_unit(text)) for text in texts)
+    return sum(bool(re.fullmatch(r"[\[(].*[\])]", text) or known_unit(text)) for text in texts)
 
 
 def _is_units(row: Row) -> bool:

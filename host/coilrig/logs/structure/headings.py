@@ -17,7 +17,10 @@ _CHANNEL = re.compile(
 _SIGNALS = ("voltage", "current", "frequency")
 _LONGEST = 200
 
+known_unit = lru_cache(maxsize=1024)(find_unit)  # many files repeat the same few words
 
+
+@lru_cache(maxsize=4096)
 def fold(text: str) -> str:
     """Text without case, accents, spaces or punctuation."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))

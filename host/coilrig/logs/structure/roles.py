@@ -79,7 +79,7 @@ def channels(table: Table, time: TimeColumns | None) -> list[Column]:
         if column.declared
         or column.heading.key in _QUANTITIES
         or (time is None and _counts_time(column))  # a stopwatch reading, in a table of points
-        or not (_is_other_time(column) or _is_bookkeeping(column) or _is_alarm(column, numeric))
+        or not (_is_alarm(column, numeric) or _is_other_time(column) or _is_bookkeeping(column))
     ]
 
 
@@ -114,20 +114,19 @@ def _counts_time(column: Column) -> bool:
     heading = column.heading
     if column.kind != NUMBER or _INTERVAL.search(heading.key):
         return False
+    if heading.unit and heading.unit.dimension != "time":
+        return False
     values = _first_values(column)
     if not len(values):
         return False
     if _TIME.fullmatch(heading.key):
-        return heading.unit is None or heading.unit.dimension == "time"
+        return True
     steps = np.diff(values)
     rises = len(steps) > 1 and (steps > 0).mean() > 0.9
-    if heading.unit and heading.unit.dimension == "time":
+    if heading.unit:
         return bool(rises and (heading.key == "t" or len(values) >= 10))
     return bool(
-        rises
-        and not (heading.unit or heading.channel)
-        and looks_like_excel_days(values)
-        and np.median(steps) < 0.05
+        rises and not heading.channel and looks_like_excel_days(values) and np.median(steps) < 0.05
     )
 
 
