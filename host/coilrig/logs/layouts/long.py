@@ -12,13 +12,13 @@ from coilrig.logs import limits
 from coilrig.logs.options import DECIMAL_MARKS, ReadOptions
 from coilrig.logs.structure import amounts, roles
 from coilrig.logs.structure.cells import NUMBER, TEXT, UNREADABLE
-from coilrig.logs.structure.headings import Heading, parse_heading
+from coilrig.logs.structure.headings import Heading, known_unit, parse_heading
 from coilrig.logs.structure.table import Column, Table
 from coilrig.logs.time.clocks import read_clock
 from coilrig.logs.time.ordering import Index, usual_step
 from coilrig.physics.arrays import Array
 
-Name = tuple[str, ...]  # what tells one channel from another
+Name = tuple[str, ...]  # what tells one channel from another, ending with its unit
 
 _CHANNEL = re.compile(
     "(ch|chan|channel|kanal|canal|voie|sensor|probe|tag|signal|entity|variable|parameter|quantity|"
@@ -72,11 +72,19 @@ def widen(
     table: Table, times: Sequence[Column], readings: Readings, options: ReadOptions | None = None
 ) -> Table:
     """A scan has the time of its first reading."""
-    known = list(dict.fromkeys(readings.names))
+    spellings: dict[object, Name] = {}  # case and the spelling of a unit make no other channel
+    usual = {
+        name: spellings.setdefault(
+            (*map(str.casefold, name[:-1]), known_unit(name[-1]) or name[-1]), name
+        )
+        for name in dict.fromkeys(readings.names)
+    }
+    known = list(spellings.values())
     limits.check_columns(len(known) * len(readings.values))
     if all(name[0].isdecimal() for name in known):
         known.sort(key=lambda name: (len(name[0]), name[0]))
-    codes = {name: code for code, name in enumerate(known)}
+    places = {name: place for place, name in enumerate(known)}
+    codes = {name: places[first] for name, first in usual.items()}
     channel = np.fromiter(map(codes.__getitem__, readings.names), np.intp, len(table))
     seconds = _seconds(table, times, options or ReadOptions())
     order = np.arange(len(table))

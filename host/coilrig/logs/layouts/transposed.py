@@ -110,10 +110,12 @@ def _layout(grid: Grid) -> _Layout | None:
 
 
 def _is_of_a_logger(row: Row) -> bool:
-    """A scan, or the header of a list of channels, which has names and units down its side too."""
+    """A scan; or the header of a list of channels or of readings, with names down its side."""
     if STAMP in row.kinds:
         return row.kinds.count(NUMBER) > 1
-    return len(_SETTINGS.intersection(map(fold, row.cells))) > 1
+    keys = {parse_heading(0, cell).key for cell in row.cells}
+    is_long = keys & {"time", "timestamp"} and any(map(amounts.VALUE_NAMES.fullmatch, keys))
+    return bool(is_long) or len(keys & _SETTINGS) > 1
 
 
 def _labelled(rows: list[Row], valued: list[Row], label: int, unit: int | None) -> _Layout | None:
@@ -121,6 +123,9 @@ def _labelled(rows: list[Row], valued: list[Row], label: int, unit: int | None) 
     filled = [row for row in named if NUMBER in row.kinds[label:]]
     names = {row.cell(label) for row in filled}
     if len(filled) < max(2, len(valued) - 1) or 2 * len(names) < len(filled):
+        return None
+    grouped = any(row.kinds.strip(BLANK) == TEXT or TEXT in row.kinds[:label] for row in rows)
+    if 4 * len(names) < 3 * len(filled) and not grouped:
         return None
     # Under the wrong separator, numbers run together into text.
     beyond = [

@@ -19,7 +19,8 @@ from coilrig.rig.units import find_unit
 
 _NUMBER = r"[-+]?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?"
 _VALUE = re.compile(rf"[:=]\s*({_NUMBER}|(?:nan|-?inf|ovf)\b)", re.IGNORECASE)
-_HINT = re.compile(r"[^\W\d].{0,60}[:=]")
+_AFTER_WORD = re.compile(r"(?<=\w) +([-+]?\d+[.,]\d+)")  # as in "T1 23.5", which only stamps excuse
+_HINT = re.compile(r"->|[^\W\d].{0,60}[:=]")
 _NAME = re.compile(r"[^\W\d][^:=,;\t|]{0,60}")
 _BREAK = re.compile(r"[,;\t|]|  | [-/] ")
 _AGAIN = re.compile(rf"^[\s/]*{_NUMBER} ?[°*º]?[CFK]\b")  # the same reading in a second unit
@@ -31,9 +32,11 @@ def recognises(grid: Grid) -> bool:
     rows = grid.head[:100]
     if 3 * sum(bool(_HINT.search("".join(row))) for row in rows) <= len(rows):
         return False
-    lines = [pairs for row in rows if (pairs := _pairs(arduino.split_stamp(row)[1:], grid))]
+    lines = [pairs for row in rows if (pairs := _pairs(arduino.split_stamp(row), grid))]
     names = Counter(name for pairs in lines for name, _, _ in pairs)
-    return 3 * len(lines) > len(rows) and 2 * len(names) <= names.total()
+    # A preamble of settings has this form too, but a table follows it.
+    goes_on = any(_pairs(arduino.split_stamp(row), grid) for row in grid.head[-6:])
+    return goes_on and 3 * len(lines) > len(rows) and 2 * len(names) <= names.total()
 
 
 def read(grid: Grid) -> Table:
@@ -44,7 +47,7 @@ def read(grid: Grid) -> Table:
             lines, rows = [], []
             for line, row in zip(batch.lines, batch.rows(), strict=True):
                 stamp, *payload = arduino.split_stamp(row)
-                pairs = _pairs(payload, grid)
+                pairs = _pairs([stamp, *payload], grid)
                 if not pairs and re.search(r"\d", "".join(payload)):
                     skipped.append(line)
                 lines += [line] * len(pairs)
@@ -75,12 +78,14 @@ def read(grid: Grid) -> Table:
     return table
 
 
-def _pairs(payload: Sequence[str], grid: Grid) -> list[tuple[str, str, str]]:
+def _pairs(row: Sequence[str], grid: Grid) -> list[tuple[str, str, str]]:
     """Name, unit and value of each reading; none if anything in the line is not understood."""
+    stamp, *payload = row
     text = (grid.dialect.separator or "\t").join(payload).replace('"', "")
-    if len(text) > _LONGEST or not (":" in text or "=" in text):
+    marked = ":" in text or "=" in text
+    if len(text) > _LONGEST or not (marked or stamp):
         return []
-    name, *rest = _VALUE.split(text)
+    name, *rest = (_VALUE if marked else _AFTER_WORD).split(text)
     pairs = []
     for index, (value, between) in enumerate(zip(rest[::2], rest[1::2], strict=True), 1):
         unit, following = _split(between, last=2 * index == len(rest))

@@ -19,7 +19,7 @@ _AVERAGE = re.compile(r"_(avg|smp)(?=\(|$)", re.IGNORECASE)
 
 
 def recognises(grid: Grid) -> bool:
-    return grid.head[0][0].strip() == _MARK and len(grid.head[0]) > 1
+    return any(row[0].strip() == _MARK and len(row) > 1 for row in grid.top)
 
 
 def read(grid: Grid) -> Table:

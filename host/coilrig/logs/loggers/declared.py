@@ -10,7 +10,7 @@ from coilrig.errors import CoilrigError
 from coilrig.logs import limits
 from coilrig.logs.structure import cells, stamps
 from coilrig.logs.structure.assembling import NO_SCANS, assemble
-from coilrig.logs.structure.cells import NUMBER, STAMP
+from coilrig.logs.structure.cells import NUMBER, STAMP, TEXT
 from coilrig.logs.structure.grid import Grid
 from coilrig.logs.structure.header_rows import Header, Row
 from coilrig.logs.structure.headings import Heading, fold, parse_heading
@@ -84,7 +84,8 @@ def channel_heading(
         heading = replace(heading, key=fold(name), unit_text="")
     if label:
         shown = f" [{heading.unit_text}]" if heading.unit_text else ""
-        heading = replace(heading, text=f"{cells.clean(name)} <{label}>{shown}", alias=fold(label))
+        text = f"{cells.clean(name)} <{label}>{shown}"
+        heading = replace(heading, text=text, alias=fold(label), written=heading.text)
     return replace(heading, channel=number or heading.channel)
 
 
@@ -94,13 +95,14 @@ def channel_number(name: str) -> int | None:
 
 
 def keep(table: Table, clock: Column | None, channels: Iterable[Column]) -> Table:
-    """Leave the table its time and its channels, and nothing that needs to be guessed at."""
+    """Leave the table only its time, its channels and its text: nothing is left to guess."""
     kept = [column for column in channels if column is not clock]
     for column in kept:
         column.declared = column.kind == NUMBER
-    table.clock, table.columns = clock, [clock, *kept] if clock else kept
     if not kept:
         raise CoilrigError("it has no channel; export it again with the channels selected")
+    kept += [c for c in table.columns if c.kind == TEXT and c not in (clock, *kept)]
+    table.clock, table.columns = clock, [clock, *kept] if clock else kept
     return table
 
 
@@ -111,7 +113,8 @@ def joined_clock(columns: Sequence[Column], fraction: Array | None = None) -> Co
         return None
     clock = stamped[-1]
     for date in stamped[:-1]:
-        clock.values[:, stamps.DATE] = date.values[:, stamps.DATE]
+        timed = np.isfinite(clock.values[:, stamps.CLOCK])  # a date alone would count as midnight
+        clock.values[timed, stamps.DATE] = date.values[timed, stamps.DATE]
         clock.traits |= date.traits
     # A spreadsheet may have cut the time to minutes, and then the fraction says nothing.
     if fraction is not None and not clock.traits & {"fraction", "two fields"}:

@@ -17,7 +17,7 @@ _PARTS_OF_A_SECOND = {"ms": 1e-3, "us": 1e-6, "μs": 1e-6}
 
 
 def recognises(grid: Grid) -> bool:
-    return any(len(row) > 1 and fold(row[1]) == "graphteccorporation" for row in grid.head[:3])
+    return any(len(row) > 1 and fold(row[1]) == "graphteccorporation" for row in grid.top)
 
 
 def read(grid: Grid) -> Table:

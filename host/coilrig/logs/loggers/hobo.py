@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from unicodedata import normalize
 
 import numpy as np
 
@@ -17,18 +18,18 @@ from coilrig.logs.structure.header_rows import Header, Row
 from coilrig.logs.structure.headings import Heading, fold, parse_heading
 from coilrig.logs.structure.table import Table
 
-_ZONE = re.compile(r"[^\d,;\t|]*,? ?\(?GMT ?([-+])(\d\d):?(\d\d)\)?")
-_TIME = re.compile(r"date[- ]?time(?: \([^()]*\))?", re.IGNORECASE)
-_DETAILS = re.compile(r"\((?=LGR S/N|SEN S/N|LBL:)(.*)\)\s*$")
+_ZONE = re.compile(r"[^\d,;\t|]*,? ?\(?GMT ?([-+])(\d\d):?(\d\d)\)?", re.IGNORECASE)
+_TIME = re.compile(r"date-time \([^()]*\)", re.IGNORECASE)
+_DETAILS = re.compile(r"\((?=LGR S/N|SEN S/N|LBL:|\))(.*)\)\s*$", re.IGNORECASE)
 _NUMBERED = re.compile(r"Ch: ?\d+ ?- ?")
 _EVENT = re.compile(
-    "coupler|host|stopped|started|endoffile|button|(bad|good|low)battery|waterdetect|powerwarn"
+    "coupler|host|stopped|started|endoffile|eof|button|(bad|good|low)battery|waterdetect|powerwarn"
 )
 _SENSOR_ERRORS = (-888.88, -888.9, -888.8)
 
 
 def recognises(grid: Grid) -> bool:
-    return any(map(_is_names, grid.head[:4]))
+    return any(map(_is_names, grid.top))
 
 
 def read(grid: Grid) -> Table:
@@ -64,10 +65,10 @@ def read(grid: Grid) -> Table:
 def _is_names(row: Sequence[str]) -> bool:
     if len(row) < 2:
         return False
-    numbered = row[0].strip() == "#"
+    own = row[0].strip() == "#" or bool(re.match("Date Time(,| -) GMT", row[0]))
     detailed = any(_DETAILS.search(cell) or _NUMBERED.match(cell) for cell in row[1:])
     timed = any(_ZONE.fullmatch(cell.strip()) or _TIME.fullmatch(cell.strip()) for cell in row[:3])
-    return timed and (numbered or detailed)
+    return timed and (own or detailed)
 
 
 def _is_data(row: Row) -> bool:
@@ -78,7 +79,9 @@ def _header(above: Sequence[Row], first: Row) -> Header | None:
     names = next((row for row in reversed(above) if _is_names(row.cells)), None)
     if names is None:
         return None
-    texts = [cells.clean(cell) for cell in names.cells[: names.kinds.rfind(TEXT) + 1]]
+    texts = [
+        cells.clean(normalize("NFKC", cell)) for cell in names.cells[: names.kinds.rfind(TEXT) + 1]
+    ]
     timed = max(
         at for at, text in enumerate(texts[:3]) if _ZONE.fullmatch(text) or _TIME.match(text)
     )
@@ -93,7 +96,9 @@ def _header(above: Sequence[Row], first: Row) -> Header | None:
             continue
         if uses[name] > 1:
             name += f" {serial}" if serial and sensors[name, serial] == 1 else f" {at - timed}"
-        headings.append(replace(declared.channel_heading(at, name, unit), written=text))
+        headings.append(
+            replace(declared.channel_heading(at, name, unit), written=cells.clean(names.cell(at)))
+        )
         kinds += NUMBER if unit else TEXT if _EVENT.match(fold(name)) else ANY
     return Header(names, headings, kinds, max(kinds.rfind(NUMBER), timed) + 1)
 

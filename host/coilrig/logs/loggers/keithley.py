@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from coilrig.errors import CoilrigError
 from coilrig.logs.layouts.long import Readings, widen
 from coilrig.logs.loggers import declared
 from coilrig.logs.structure import stamps
@@ -14,20 +15,21 @@ from coilrig.logs.structure.header_rows import Header, Row
 from coilrig.logs.structure.headings import Heading, fold, parse_heading
 from coilrig.logs.structure.table import Column, Table
 
-_OWN = {"rangedigits", "dispdigits", "fractionalseconds", "relativetime", "chlabel"}
+_OWN = {"rangedigits", "dispdigits", "fractionalseconds", "chlabel"}
 _TIMES = ("date", "time", "timestamp", "seconds", "relativetime", "fractionalseconds")
 _DIRECT = re.compile(r"(volt|amp)s? ?dc", re.IGNORECASE)
 
 
 def recognises(grid: Grid) -> bool:
-    styled = fold(grid.head[0][0]) == "style"
+    styled = any(fold(row[0]) == "style" for row in grid.top)
     return any(_is_names(row) and (styled or _OWN & set(map(fold, row))) for row in grid.head[:20])
 
 
 def read(grid: Grid) -> Table:
     table = declared.read_declared(grid, "Keithley", _is_data, _header)
-    declared.note_shortfall(table, declared.setting(grid.head, "count"), "readings")
     table.date_order = "mdy"
+    _stack(table)
+    declared.note_shortfall(table, declared.setting(grid.head, "count"), "readings")
     by_key = {column.heading.key: column for column in reversed(table.columns)}
     table.clock = _clock(by_key, declared.setting(grid.head, "basetime"))
     blank = np.full(len(table), "", object)
@@ -60,6 +62,28 @@ def _header(above: Sequence[Row], first: Row) -> Header | None:
         for heading in headings
     )
     return Header(names, headings, kinds, len(kinds) - (headings[-1].key == "chlabel"))
+
+
+def _stack(table: Table) -> None:
+    """Put readings that stand side by side, each with its own columns, below one another."""
+    alike: dict[str, list[Column]] = {}
+    for column in table.columns:
+        alike.setdefault(column.heading.key, []).append(column)
+    count = len(alike["reading"])
+    if count == 1:
+        return
+    if len(alike.get("channel", ())) != count:
+        raise CoilrigError(
+            "it has several columns of readings, but not the channel of each; save the buffer "
+            "again with a row for each reading"
+        )
+    table.columns, table.lines = [each[0] for each in alike.values()], table.lines.repeat(count)
+    for first, *others in alike.values():
+        parts = [first, *others]
+        if len(parts) != count or any(other.kind != first.kind for other in others):
+            parts = [first] * count
+        stacked = np.stack([part.values for part in parts], axis=1)
+        first.values = stacked.reshape(-1, *first.values.shape[1:])
 
 
 def _clock(by_key: dict[str, Column], base: str) -> Column | None:

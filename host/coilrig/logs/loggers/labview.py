@@ -34,13 +34,16 @@ class _Segment:
     time: str
     x0: float
     step: float
-    untimed: bool  # single values with the step that LabVIEW writes when it knows none
+    samples: float  # of each write
+
+    @property
+    def untimed(self) -> bool:
+        """Single values, with the step that LabVIEW writes when it knows none."""
+        return self.step == 1 and self.samples <= 1
 
 
 def recognises(grid: Grid) -> bool:
-    if grid.head[0][0].strip() == "LabVIEW Measurement":
-        return any(row[0].strip() in ("Writer_Version", _X) and row[1:] for row in grid.head)
-    return grid.head[0][0].strip() == _X and len(grid.head[0]) > 1
+    return any(row[0].strip() in ("Writer_Version", _X) and len(row) > 1 for row in grid.top)
 
 
 def read(grid: Grid) -> Table:
@@ -124,9 +127,8 @@ class _Headers:
         date, time = tag("Date", main), tag("Time", main)
         if _NO_DATE.search(date) or not date:
             date, time = self._began
-        untimed = step == 1 and samples.get(main, 0) <= 1
         x0 = np.nan_to_num(_number(tag("X0", main)))
-        self.segments.append(_Segment(first.line, date, time, x0, step, untimed))
+        self.segments.append(_Segment(first.line, date, time, x0, step, samples.get(main, 0)))
         kinds = "".join(NUMBER if at in places else ANY for at in range(width))
         if names.cell(width) == "Comment":
             headings.append(parse_heading(width, "Comment"))
@@ -183,11 +185,28 @@ def _clock(table: Table, pairs: list[tuple[Column, Column]], headers: _Headers) 
         np.nanmax(np.abs(each - x), initial=0) > np.nan_to_num(segments[0].step) / 2 for each in xs
     ):
         x, which = _align(table, pairs, which)
+    elif len(segments) == 1:
+        x = _writes_end_to_end(table, x, segments[0])
     heading = parse_heading(0, _X, "s")
     x = x * headers.x_scale
     if np.nanmin(x, initial=np.inf) > _ABSOLUTE_FROM_S:
         return declared.unix_clock(heading, x - _1904_TO_1970_S)
     return _dated(heading, x, which, segments)
+
+
+def _writes_end_to_end(table: Table, x: Array, segment: _Segment) -> Array:
+    """Under one header, X starts again with each write of a waveform that has no start time."""
+    again = np.flatnonzero(np.diff(x) < 0) + 1
+    regular = (np.diff(again, prepend=0) == segment.samples).all()
+    if not (len(again) and regular and segment.step > 0):
+        return x
+    table.note(
+        "assumed-time",
+        f"its X values start again every {segment.samples:.0f} rows. The writes were taken to "
+        "follow one another without a pause; if they did not, durations are too short.",
+    )
+    write = np.searchsorted(again, np.arange(len(x)), "right")
+    return x + write * segment.samples * segment.step
 
 
 def _align(table: Table, pairs: list[tuple[Column, Column]], which: Index) -> tuple[Array, Index]:
@@ -199,6 +218,7 @@ def _align(table: Table, pairs: list[tuple[Column, Column]], which: Index) -> tu
         rows = np.isfinite(x.values)
         series.append((x.values[rows] - least + room * which[rows], channel.values[rows]))
     times, columns = align(series)
+    table.columns = [column for column in table.columns if column.kind != TEXT]
     for (_, channel), values in zip(pairs, columns, strict=True):
         channel.values = values
     longest = max(range(len(series)), key=lambda index: len(series[index][0]))

@@ -15,7 +15,7 @@ _NAME = re.compile(r"([^;\t|]*) (Ave\.|Last|Min\.|Max\.)(?: \((.*)\))?")
 
 
 def recognises(grid: Grid) -> bool:
-    return _is_names(grid.head[0])
+    return any(map(_is_names, grid.top))
 
 
 def read(grid: Grid) -> Table:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from coilrig.errors import CoilrigError
 from coilrig.logs.loggers import declared
 from coilrig.logs.structure.cells import ANY, BLANK, NUMBER, OVERLOAD, STAMP, TEXT
 from coilrig.logs.structure.grid import Grid
@@ -24,7 +25,7 @@ _CODES = (99999, -99999, -99999999, 999999999, -999999999)
 
 
 def recognises(grid: Grid) -> bool:
-    first = (fold(cell) for row in grid.head[:4] for cell in row[:2])
+    first = (fold(cell) for row in grid.top for cell in row[:2])
     if not (any(map(_MAKER.match, first)) or any(row[:3] == _TIMES for row in grid.head)):
         return False
     labels = {fold(cell) for row in grid.head if len(row) > 1 for cell in row[:_LABEL_REACH]}
@@ -32,6 +33,11 @@ def recognises(grid: Grid) -> bool:
 
 
 def read(grid: Grid) -> Table:
+    if any(fold(row[0]) == "reportdata" for row in grid.top):
+        raise CoilrigError(
+            "it is a Yokogawa report of hourly or daily figures; use the recorder's event or "
+            "display data"
+        )
     table = declared.read_declared(grid, "Yokogawa", _is_data, _header)
     numeric = [column for column in table.columns if column.kind == NUMBER]
     seconds = next((column for column in numeric if column.heading.text == "sec"), None)
@@ -51,7 +57,12 @@ def _stated_codes(head: Sequence[Sequence[str]]) -> list[float]:
 
 
 def _is_data(row: Row) -> bool:
-    return row.kinds[0] == STAMP and bool("".join(row.cells[1:]).strip())
+    """A message has a time too, but words beside it."""
+    return (
+        row.kinds[0] == STAMP
+        and len(row.cells) > 1
+        and (NUMBER in row.kinds or TEXT not in row.kinds)
+    )
 
 
 def _header(above: Sequence[Row], first: Row) -> Header | None:
@@ -100,6 +111,7 @@ def _extreme(heading: Heading, statistic: str) -> Heading:
         key=heading.key + statistic,
         alias=heading.alias and heading.alias + statistic,
         channel=None,
+        written="",
     )
 
 
@@ -114,7 +126,7 @@ def _add_middles(table: Table) -> None:
         key = low.heading.key.removesuffix("min")
         heading = replace(
             low.heading,
-            position=table.columns[-1].heading.position + len(middles) + 1,
+            position=max(column.heading.position for column in table.columns + middles) + 1,
             text=text.removesuffix(" Min"),
             key=key,
             alias=low.heading.alias.removesuffix("min"),

@@ -14,7 +14,20 @@ from coilrig.rig.measurements import Notice
 from coilrig.rig.quantities import LABELS
 
 _NINES = np.array([*(10.0**digits - 1 for digits in range(4, 13)), 999.9, 999.99, 9999.9, 99999.9])
-_CODES = (*_NINES, *-_NINES, -999, 32767, -32767, -32768, 65535, 3276.7, -3276.8)
+_CODES = (
+    *_NINES,
+    *-_NINES,
+    -999,
+    -888.88,
+    -6999,
+    -7999,
+    32767,
+    -32767,
+    -32768,
+    65535,
+    3276.7,
+    -3276.8,
+)
 _NO_DS18B20 = (-127.0, -196.6)  # what its Arduino library returns, in degC and degF
 _FAR = 3  # times the largest other reading
 
@@ -103,10 +116,22 @@ def doubt_points(table: Table, used: list[Column]) -> Notice | None:
             f"column {rising} rises as a clock does, but was not taken for one, so {rows}. If it "
             f"is a log, {cure}; if not, --column time=none says so.",
         )
-    if len(table) > _LONG_TABLE:
+    if table.maker or len(table) > _LONG_TABLE or _are_scans(table):
         message = f"no time column was found, so {rows}. If it is a log, give --column time=HEADER."
         return Notice("no-time", message)
     return None
+
+
+def _are_scans(table: Table) -> bool:
+    """Whether one row hardly ever differs from the next, as in a log."""
+    if len(table) < _AS_ANYTHING:
+        return False
+    still = np.ones(len(table) - 1, bool)
+    for column in table.columns:
+        if column.kind == NUMBER:
+            values = np.where(np.isfinite(column.values), column.values, np.nan)
+            still &= ~(np.abs(np.diff(values)) > 0.01 * np.abs(values[1:]))
+    return bool(still.mean() > 0.9)
 
 
 def _could_be_time(column: Column) -> bool:

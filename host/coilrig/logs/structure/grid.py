@@ -59,6 +59,11 @@ class Grid:
     dialect: Dialect
     terminated: Callable[[], bool] = lambda: True  # whether the last line has its line end
 
+    @property
+    def top(self) -> list[list[str]]:
+        """Where a maker's mark is looked for: someone may have typed a title above it."""
+        return [row for row in self.head[:10] if row]
+
     @classmethod
     def of(cls, batches: Iterator[Batch], dialect: Dialect) -> "Grid":
         first: list[Batch] = []

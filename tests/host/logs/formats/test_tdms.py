@@ -55,7 +55,7 @@ def test_the_default_step_is_doubted(inspect, tdms):
 def test_groups_without_times_are_chosen_between(read, refusal, tdms):
     points = [("data", name, np.array(row)) for name, row in VALUES.items()]
     path = tdms([("set-up", "gain", np.ones(9)), *points, ("data", "offset", np.ones(1))])
-    assert (values(read(path)), codes(read(path))) == (VALUES, ["skipped-columns"])
+    assert (values(read(path)), codes(read(path))) == (VALUES, ["skipped-columns", "no-time"])
     assert "'gain'" in refusal(path, sheet="set-up")
 
 

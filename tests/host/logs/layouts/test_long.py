@@ -56,3 +56,8 @@ def test_numbered_channels_with_the_unit_in_the_header(inspect):
 def test_a_state_that_lasts_is_no_channel(inspect):
     rows = (f"{t},{'on' if t < 4 else 'off'},20.5" for t in range(8))
     assert channels(inspect("\n".join(["time,heater,T", *rows]))) == [("T", None, 20.5, 0)]
+
+
+def test_a_short_one_is_not_a_sheet_of_one_point(inspect):
+    summary = inspect(SHAPES["long"].replace("2,in,22.5,°C", "2,In,22.5,degC"))
+    assert (summary.kind, [channel.mean for channel in summary.channels]) == ("log", [22.5, 2])

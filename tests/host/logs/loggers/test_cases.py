@@ -116,6 +116,11 @@ def test_commas_for_both_jobs_are_refused(inspect, name):
 
 
 @pytest.mark.parametrize("name", FILES)
+def test_a_title_above_the_makers_mark(inspect, name):
+    check(inspect("Monday\n\n" + (CASES / name).read_text("utf-8-sig")), name)
+
+
+@pytest.mark.parametrize("name", FILES)
 def test_the_size_limits_hold(inspect, monkeypatch, name):
     for limit, value in (("CELLS", 60), ("COLUMNS", 3), ("TEXT_BYTES", 500)):
         with monkeypatch.context() as patch:

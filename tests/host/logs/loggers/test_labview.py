@@ -86,3 +86,13 @@ def test_a_unit_in_the_name_against_the_unit_line_is_not_chosen_between(inspect)
 def test_a_file_without_headers(inspect):
     summary = inspect("\t20.5\t30.5\n\t21.5\t31.5\n")
     assert channels(summary) == [("1", None, 21, 0), ("2", None, 31, 0)]
+
+
+def test_x_that_starts_again_with_each_write(inspect, seconds):
+    text = lvm(segment("0|20.5|30.5\n10|21.5|31.5\n" * 3))
+    assert (seconds(text), codes(inspect(text))) == ([0, 10, 20, 30, 40, 50], ["assumed-time"])
+
+
+def test_comments_can_name_the_series(save):
+    text = lvm(segment("0|20.5|30.5|low\n10|21.5|31.5|high"))
+    assert read_table(save(text), ReadOptions()).find("Comment").values.tolist() == ["low", "high"]

@@ -167,3 +167,34 @@ def test_bare_numbers_whose_first_column_may_be_a_clock(inspect):
     text = "".join(f"{1003 * n + 7} 20.5 30.5\n" for n in range(30))
     assert codes(inspect(text)) == ["no-header", "no-time"]
     assert inspect(text, columns={"time": "1"}, units={"time": "ms"}).interval_s == 1.003
+
+
+def test_a_serial_monitor_with_words_before_its_readings(inspect):
+    summary = inspect(monitor(["T1 20.5 C T2 30.5 C", "T1 21.5 C T2 31.5 C"]))
+    assert channels(summary) == [("T1 [C]", "degC", 21, 0), ("T2 [C]", "degC", 31, 0)]
+
+
+def test_a_serial_monitor_without_any_time_says_so(inspect):
+    summary = inspect("Temperature: 20.50°C 68.90°F  Humidity: 40%\n" * 3)
+    assert ([c.mean for c in summary.channels], codes(summary)) == ([20.5, 40], ["no-time"])
+
+
+def test_keithley_readings_side_by_side(inspect):
+    names = ",".join(["Reading,Unit,Channel,Relative Time"] * 2)
+    rows = (f"2{n}.5,Celsius,101,{5 * n},1.5,Volt DC,102,{5 * n}.1\n" for n in range(2))
+    summary = inspect(f"Style,Standard\nCount,4\n{names}\n{''.join(rows)}")
+    assert (summary.interval_s, codes(summary)) == (5, [])
+    assert channels(summary) == [("101 [Celsius]", "degC", 21, 0), ("102 [Volt]", "V", 1.5, 0)]
+
+
+def test_a_yokogawa_message_is_no_scan(inspect):
+    assert inspect(SHAPES["yokogawa display"] + "2024/05/14 10:01:00\tStart\ta\tb\tc\n").rows == 3
+
+
+@pytest.mark.parametrize(
+    "top",
+    ["#,Date Time,a,b", "Reading,Relative Time,a,b", "Gain: 1\nOffset: 0\n" * 9 + "n,time,a,b"],
+)
+def test_a_table_that_only_resembles_a_loggers_is_the_general_readers(inspect, top):
+    summary = inspect(top + "".join(f"\n{n},10:00:0{n},1.5,2.5" for n in range(8)))
+    assert (summary.format, [channel.name for channel in summary.channels]) == ("CSV", ["a", "b"])

@@ -71,3 +71,7 @@ def test_run_numbers_and_even_steps_raise_no_alarm(inspect, name, cells):
 def test_a_stopwatch_reading_stays_a_channel(inspect):
     summary = inspect(table("Time (s)", [10, 20, 30, 40, 50]), columns={"time": "none"})
     assert (channels(summary)[0], codes(summary)) == (("Time (s)", "s", 30, 0), [])
+
+
+def test_rows_that_hardly_differ_are_not_points_in_silence(inspect):
+    assert codes(inspect(table("a", [34.99, 35.01] * 12))) == ["no-time"]
