@@ -57,7 +57,9 @@ class App:
         self.sampler.boot_time = port.unix_time() or 0
         self._commands = Commands(self, self.signer)
         self.latest = b""
-        self._malformed = 0
+        self.problems: "list[tuple[str, str]]" = []  # parts that could not start, and why
+        self._malformed = self._memory_faults = 0
+        self._unkept: "bytes | None" = None  # a sample that is not yet in the outbox
         self._recorder: "Link | None" = None  # the link that last acknowledged
         self._recorder_heard = self._status_due = ticks.now()
 
@@ -65,35 +67,56 @@ class App:
         while self._port.running:
             idle_ms = self.step()
             if idle_ms:
-                self._port.idle(idle_ms)
+                try:
+                    self._port.idle(idle_ms)
+                except MemoryError:
+                    self._free_memory()
 
     def step(self) -> int:
-        """One turn of the loop. Returns how many milliseconds it may now rest."""
-        now = ticks.now()
-        self._port.feed(now)
-        self._schedule.advance(now)
-        if ticks.diff(now, self._status_due) >= 0:
-            self.announce()
-        record = self.sampler.poll(now, self.bundles.monitor)
-        if record is not None:
-            self._publish(record, now)
-        busy = False
-        for link in self.links:
-            self._serve(link, now)
-            busy = busy or link.busy()
+        """One turn of the loop. Returns how many milliseconds it may now rest.
+
+        Whatever runs out of memory is tried again in the next turn, and sampling comes first.
+        """
+        sampling = True
+        try:
+            now = ticks.now()
+            self._port.feed(now)
+            self._schedule.advance(now)
+            if ticks.diff(now, self._status_due) >= 0:
+                self.announce()
+            record = self._unkept = self._unkept or self.sampler.poll(now, self.bundles.monitor)
+            if record is not None:
+                self._publish(record, now)
+                self._unkept = None
+            sampling = busy = False
+            for link in self.links:
+                self._serve(link, now)
+                busy = busy or link.busy()
+        except MemoryError:
+            self._free_memory()
+            if sampling:
+                self.outbox.spill()
+            return 1
         if busy:
             return 0
         return 1 if self.sampler.scanning else min(self._schedule.wait_ms(), _LONGEST_IDLE_MS)
 
+    def _free_memory(self) -> None:
+        self._memory_faults += 1
+        self.outbox.unload()
+
     def _publish(self, record: bytes, now: int) -> None:
         self.latest = record
         self._port.set_alarm(bool(self.sampler.alarms))
-        frame = sample.to_frame(record)
         sent = None
-        for link in self.links:
-            if link.send(frame) and link is self._recorder:
-                sent = now
-            link.show(record, now)
+        try:
+            frame = sample.to_frame(record)
+            for link in self.links:
+                if link.send(frame) and link is self._recorder:
+                    sent = now
+                link.show(record, now)
+        except MemoryError:
+            self._free_memory()
         self.outbox.add(record, sent)
 
     def _serve(self, link: "Link", now: int) -> None:
@@ -124,8 +147,7 @@ class App:
             self._commands.refused += 1
             return
         self._recorder, self._recorder_heard = link, now
-        if int(count):
-            self.outbox.acknowledge(boot, seq, int(count))
+        self.outbox.acknowledge(boot, seq, int(count))
 
     def set_clock(self, unix_seconds: int) -> None:
         self._port.set_unix_time(unix_seconds)
@@ -134,10 +156,13 @@ class App:
     def announce(self) -> None:
         """Send a status frame on every link."""
         self._status_due = ticks.add(ticks.now(), STATUS_MS)
-        body = frames.json_body(json.dumps(self.status()))
-        frame = frames.encode(frames.STATUS, self.boot, self.sampler.next_seq, body)
-        for link in self.links:
-            link.send(frame)
+        try:
+            body = frames.json_body(json.dumps(self.status()))
+            frame = frames.encode(frames.STATUS, self.boot, self.sampler.next_seq, body)
+            for link in self.links:
+                link.send(frame)
+        except MemoryError:
+            self._free_memory()
 
     def status(self) -> "dict[str, Any]":
         monitor, schedule = self.bundles.monitor, self._schedule
@@ -163,6 +188,7 @@ class App:
             "waiting": self.outbox.waiting,
             "spooled": self.outbox.spooled,
             "oldest": self.outbox.oldest(),
+            "capacity": self.outbox.capacity(self.latest),
             "dropped": self.outbox.dropped,
             "rejected": self._malformed + sum(link.rejected for link in self.links),
             "refused": self._commands.refused,
@@ -171,8 +197,10 @@ class App:
         }
 
     def _problems(self) -> "dict[str, str]":
-        found = [("bundle", self.bundles.problem)]
+        found = [("bundle", self.bundles.problem)] + self.problems
         found += [(link.name, link.problem) for link in self.links]
+        if self._memory_faults:
+            found.append(("memory", "ran out %d times since the start" % self._memory_faults))
         found += [(driver.name, driver.problem) for driver in self.sampler.drivers]
         present = [(name, text) for name, text in found if text][:_MAX_PROBLEMS]
         plain = frames.plain_text

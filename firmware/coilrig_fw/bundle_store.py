@@ -8,9 +8,9 @@ The tables are read from that file as they are needed, and take no RAM.
 import gc
 import os
 
-from coilrig_core.bundle import MAX_SIZE, Bundle, BundleError
+from coilrig_core.bundle_parts import MAX_SIZE, BundleError
 from coilrig_core.monitor import Monitor
-from coilrig_fw import files
+from coilrig_fw import files, modules
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -64,7 +64,7 @@ class BundleStore:
     def begin(self, size: int) -> None:
         if not 0 < size <= MAX_SIZE:
             raise BundleError("a bundle may have at most %d bytes" % MAX_SIZE)
-        self._end_upload()
+        self._discard_upload()
         self._upload = open(self._path("upload.tmp"), "wb")  # noqa: SIM115 - spans many commands
         self._upload_size = size
 
@@ -72,16 +72,21 @@ class BundleStore:
         upload = self._upload
         if upload is None or offset != upload.tell() or offset + len(data) > self._upload_size:
             raise BundleError("this part does not continue the upload")
-        upload.write(data)
+        try:
+            upload.write(data)
+        except OSError:  # the flash is full, and the part that was written would keep it so
+            self._discard_upload()
+            raise
 
     def commit(self) -> None:
-        if not self._end_upload():
+        if self._upload is None:
             raise BundleError("nothing has been uploaded")
         try:
+            self._upload.close()
             self._install(self._path("upload.tmp"))
             files.remove(self._flashed)  # one that could not be taken in is now out of date
         finally:
-            files.remove(self._path("upload.tmp"))
+            self._discard_upload()
 
     def roll_back(self) -> None:
         """Swap the bundle in force with the one before it."""
@@ -116,10 +121,13 @@ class BundleStore:
 
     def _load(self, stored: _Stored) -> Monitor:
         gc.collect()
+        from coilrig_core.bundle import Bundle
+
         try:
             return Monitor(Bundle(stored.open(), stored.read), self._signals)
         finally:
             stored.close()  # Windows does not rename an open file
+            modules.forget("coilrig_core.bundle")
 
     def _load_newest(self) -> None:
         reason = "there is none"
@@ -149,11 +157,14 @@ class BundleStore:
             kept = "fell back to the last good bundle" if self.monitor else "no usable bundle"
             self.problem = "%s: %s: %s" % (kept, FLASHED, error)
 
-    def _end_upload(self) -> bool:
+    def _discard_upload(self) -> None:
         upload, self._upload = self._upload, None
         if upload is not None:
-            upload.close()
-        return upload is not None
+            try:
+                upload.close()
+            except OSError:
+                pass
+            files.remove(self._path("upload.tmp"))
 
     def _path(self, name: str) -> str:
         return self._folder + "/" + name

@@ -29,13 +29,15 @@ if TYPE_CHECKING:
 _READ_ONLY = ("status", "sample", "get")
 _CHANGING = ("begin", "put", "commit", "rollback", "set", "clock")
 _GET_BYTES = 384
+_NO_MEMORY: "dict[str, Any]" = {"error": "failed", "detail": "memory allocation failed"}
 
 
 class Commands:
     def __init__(self, app: "Commanded", signer: "Signer") -> None:
         self._app = app
         self._signer = signer
-        self._last_request = self._last_reply = b""
+        self._last_request = b""
+        self._last_result = _NO_MEMORY
         self.last_seq = 0  # of the last command that changed anything in this boot
         self.refused = 0
 
@@ -51,14 +53,14 @@ class Commands:
         if not (trusted or signed):
             return self._refuse(seq, "bad-signature")
         request = b"%08x,%d," % (boot, seq) + text
-        if request == self._last_request:
-            return self._last_reply  # our reply was lost; doing it twice could undo it
+        if request == self._last_request:  # our reply was lost; doing it twice could undo it
+            return self._reply(seq, self._last_result)
         if boot != self._app.boot or seq <= self.last_seq:
             return self._refuse(seq, "stale-command")
         self.last_seq = seq
-        self._last_request = request
-        self._last_reply = self._reply(seq, self._run(name, words[1:]))
-        return self._last_reply
+        self._last_request, self._last_result = request, _NO_MEMORY
+        self._last_result = self._run(name, words[1:])
+        return self._reply(seq, self._last_result)
 
     def _run(self, name: str, arguments: "list[bytes]") -> "dict[str, Any]":
         try:

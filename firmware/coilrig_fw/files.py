@@ -1,6 +1,11 @@
 """Small file operations that behave alike on littlefs and on a PC."""
 
+import json
 import os
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
 
 _replace = getattr(os, "replace", os.rename)  # on Windows, rename will not overwrite
 
@@ -13,12 +18,27 @@ def read(path: str) -> "bytes | None":
         return None
 
 
+def read_json(path: str) -> "dict[str, Any]":
+    """Empty if the file is missing or damaged."""
+    try:
+        with open(path) as file:
+            document = json.load(file)
+    except (OSError, ValueError):
+        return {}
+    return document if isinstance(document, dict) else {}
+
+
 def write(path: str, *pieces: bytes) -> None:
     """Leave the old content or the new, whenever the power fails."""
-    with open(path + ".tmp", "wb") as file:
-        for piece in pieces:
-            file.write(piece)
-    _replace(path + ".tmp", path)
+    part = path + ".tmp"
+    try:
+        with open(part, "wb") as file:
+            for piece in pieces:
+                file.write(piece)
+        _replace(part, path)
+    except OSError:
+        remove(part)  # on a full flash it would hold the last blocks
+        raise
 
 
 def exists(path: str) -> bool:

@@ -12,7 +12,6 @@ if TYPE_CHECKING:
 
 _NO_VALUES = (None,) * len(sample.ONLINE)
 _ANY_NUMBER = (-1e37, 1e37)
-_BAD_BUNDLE = (LookupError, TypeError, ValueError, ArithmeticError, AttributeError, OSError)
 
 
 class Sampler:
@@ -28,7 +27,7 @@ class Sampler:
         self._boot = boot
         self._waiting: "list[Driver]" = []
         self._seconds = self._milliseconds = 0
-        self._step_s = 0.0
+        self.step_ms = 0  # since the sample that the monitor last took
         self.scanning = False
         self.boot_time = 0  # Unix time at boot, once the device knows it
         self.next_seq = 0
@@ -43,29 +42,30 @@ class Sampler:
         for driver in tuple(self._waiting):
             try:
                 done = driver.poll(now)
-            except OSError as error:
-                driver.fail(status.BUS_ERROR, repr(error))
+            except (OSError, MemoryError) as error:
+                _give_up(driver, error)
                 done = True
             if done:
                 self._waiting.remove(driver)
         if self._waiting:
             return None
-        self.scanning = False
-        return self.finish(monitor)
+        record = self.finish(monitor)
+        self.scanning = False  # only now, so that a finish that ran out of memory is repeated
+        return record
 
     def _begin(self, now: int) -> None:
         schedule = self._schedule
         schedule.take()
         seconds, milliseconds = schedule.seconds, schedule.milliseconds
-        self._step_s = seconds - self._seconds + (milliseconds - self._milliseconds) / 1000
+        self.step_ms = (seconds - self._seconds) * 1000 + milliseconds - self._milliseconds
         self._seconds, self._milliseconds = seconds, milliseconds
         self.scanning = True
         for driver in self.drivers:
             try:
                 driver.start(now)
                 self._waiting.append(driver)
-            except OSError as error:
-                driver.fail(status.BUS_ERROR, repr(error))
+            except (OSError, MemoryError) as error:
+                _give_up(driver, error)
 
     def finish(self, monitor: "Monitor | None") -> bytes:
         """From the drivers' raw readings to a packed sample."""
@@ -75,9 +75,10 @@ class Sampler:
                 reading.fail(status.UNDER_RANGE if value < low else status.OVER_RANGE)
         if monitor is not None:
             try:
-                monitor.update(self._step_s, self.readings)
-            except _BAD_BUNDLE:
-                monitor = None  # a bundle that is wrong inside must not cost the raw readings
+                monitor.update(self.step_ms / 1000, self.readings)
+            except Exception:  # neither a bad bundle nor a full heap may cost the raw readings
+                monitor = None
+            self.step_ms = 0
         if monitor is None:
             bundle_id, bits, self.alarms = 0, flags.NO_BUNDLE, 0
         else:
@@ -92,5 +93,16 @@ class Sampler:
             bits,
             self.alarms,
         )
+        record = self._packer.pack(head, monitor.online if monitor else _NO_VALUES, self.readings)
         self.next_seq += 1
-        return self._packer.pack(head, monitor.online if monitor else _NO_VALUES, self.readings)
+        return record
+
+
+def _give_up(driver: "Driver", error: BaseException) -> None:
+    """Its readings must not pass for new ones, even with no memory left to say why."""
+    driver.fail(status.BUS_ERROR, "out of memory")
+    if isinstance(error, OSError):
+        try:
+            driver.problem = repr(error)
+        except MemoryError:
+            pass

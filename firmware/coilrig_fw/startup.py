@@ -1,61 +1,61 @@
-"""Builds the firmware from config.json, runs it, and starts it again after a crash."""
+"""Builds the firmware from config.json, runs it, and starts it again after a crash.
 
-import json
+Most of the firmware is imported late, because the radio must take its memory first.
+"""
+
 import sys
-from binascii import unhexlify
 
-from coilrig_fw import files, history, wiring
-from coilrig_fw.app import App
+from coilrig_fw import files, modules
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from coilrig_fw.app import App
+
 
 def run() -> None:
-    config = _read_json("config.json")
-    if "rig" not in config:
-        sys.exit("coilrig: config.json is missing or damaged; run `coilrig flash` again")
-    port = _open_port(config)
+    port = _start()
+    from coilrig_fw.history import note_crash
+
     app = None
     try:
-        app = _build(config, port)
-        app.run()
+        try:
+            app = _build(port)
+            app.run()
+            return
+        finally:
+            if app is not None:
+                app.outbox.spill()  # also on Ctrl-C, which is how flashing begins
     except Exception as error:
-        print("coilrig crashed and will restart:", history.note_crash(port.root, error))
-    else:
-        return
-    finally:
-        if app is not None:
-            app.outbox.spill()  # also on Ctrl-C, which is how flashing begins
+        app = None  # the report may need its memory
+        try:
+            print("coilrig crashed and will restart:", note_crash(port.root, error))
+        except MemoryError:
+            pass
     port.restart()
 
 
-def _build(config: "dict[str, Any]", port: "Any") -> App:
-    secrets = _read_json("secrets.json")
-    key = unhexlify(secrets["key"]) if "key" in secrets else None
-    drivers = wiring.build_drivers(config["sources"], port)
-    app = App(config, port, drivers, port.links(), key)
-    if config.get("mqtt"):
-        from coilrig_fw.links.mqtt.link import MqttLink  # it takes RAM, so only where it is wanted
+def _start() -> "Any":
+    config = files.read_json("config.json")
+    if "rig" not in config:
+        sys.exit("coilrig: config.json is missing or damaged; run `coilrig flash` again")
+    if config.get("mqtt") and config["mqtt"]["wifi"]:
+        # An ESP32's heap grows into the memory that its Wi-Fi needs, and never gives it back.
+        try:
+            from coilrig_fw.links.wifi import switch_on
 
-        app.links.append(MqttLink(app, port, config["mqtt"], secrets))
+            switch_on(config["mqtt"]["country"])
+        except Exception:  # the link tries again, and says what is wrong
+            pass
+    from coilrig_fw.assembly import open_port
+
+    return open_port(config)
+
+
+def _build(port: "Any") -> "App":
+    from coilrig_fw.assembly import build_app
+
+    app = build_app(port)
+    modules.forget("coilrig_fw.assembly")
     return app
-
-
-def _open_port(config: "dict[str, Any]") -> "Any":
-    if "desktop" in config:
-        from coilrig_fw.ports.desktop import DesktopPort
-
-        return DesktopPort(config)
-    from coilrig_fw.ports.board.port import BoardPort
-
-    return BoardPort(config)
-
-
-def _read_json(path: str) -> "dict[str, Any]":
-    try:
-        document = json.loads(files.read(path) or b"{}")
-    except ValueError:
-        return {}
-    return document if isinstance(document, dict) else {}

@@ -1,14 +1,16 @@
 """No sample is lost or doubled, whatever the broker does."""
 
 import json
+import re
 
 import pytest
 
 from coilrig.emulator.networked import NetworkedDevice
-from hil_tests.mqtt.parts import Relay, by_cable, bystander, until, whole_recording
+from coilrig_fw.links.mqtt.link import client_id
+from hil_tests.mqtt.parts import Relay, by_cable, bystander, connected, until, whole_recording
 from tools.bare_rigs import bare_rigs
 
-DEVICE = b"coilrig-helical-condenser"
+DEVICE = client_id("helical-condenser")
 
 
 def test_broker_killed(broker, rig, tmp_path):
@@ -66,8 +68,19 @@ def test_packet_ids_wrap_on_one_connection(outside_broker, rig, tmp_path):
     ):
         recording.reach(70_000, patience_s=800)
     log = outside_broker.log.read_text()
-    assert log.count(" as coilrig-fast ") == 1
+    assert log.count(" as coilrigfast") == 1
     assert log.count(" as coilrigpc") == 1
+
+
+def test_both_ends_use_client_ids_that_every_broker_must_accept(broker, rig):
+    with (
+        Relay(broker.address) as relay,
+        NetworkedDevice(rig, relay.address, tcp=0) as device,
+        connected(device.source),
+    ):
+        ids = {hello[12 : 12 + hello[11]] for hello in relay.clients}
+    assert len(ids) == 2
+    assert all(re.fullmatch(rb"[0-9a-zA-Z]{1,23}", each) for each in ids)  # MQTT-3.1.3-5
 
 
 def test_what_other_programs_see(broker, rig):

@@ -87,7 +87,7 @@ def test_both_ends_refuse_and_say_why(secured, authority, rig, fault, on_host, o
         assert "coilrig login" in str(refusal.value)
         with NetworkedDevice(rig, address, tcp=0) as device:
             assert on_device in device_problem(device)
-        assert "coilrig-helical-condenser (" not in broker.log.read_text()
+        assert " as coilrighelicalc" not in broker.log.read_text()
 
 
 def test_the_documented_access_list_is_enough(new_mosquitto, rig, tmp_path):

@@ -11,22 +11,20 @@ from array import array
 from binascii import crc32
 from io import BytesIO, IOBase
 
+from coilrig_core import quantities
+from coilrig_core.bundle_parts import MAX_SIZE as MAX_SIZE
+from coilrig_core.bundle_parts import BundleError as BundleError
+from coilrig_core.bundle_parts import Column
 from coilrig_core.tables import Axis, Curves, Grid
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from typing import Any
 
-    Fetch = Callable[[int, int], bytes]  # from an offset in the bundle, so many bytes
+    from coilrig_core.bundle_parts import Fetch
 
 MAGIC = b"CRB1"
-MAX_SIZE = 24576
 _PIECE = 256
-
-
-class BundleError(ValueError):
-    pass
 
 
 def pack(meta: "dict[str, Any]", tables: bytes) -> bytes:
@@ -34,6 +32,16 @@ def pack(meta: "dict[str, Any]", tables: bytes) -> bytes:
     text = json.dumps(meta, separators=(",", ":")).encode()
     data = MAGIC + struct.pack("<I", len(text)) + text + tables
     return data + struct.pack("<I", crc32(data))
+
+
+def compacted(value: "Any", texts: "dict[str, str] | None" = None) -> "Any":
+    """Parsed JSON with one copy of each text; of a quantity's name, the firmware's own."""
+    texts = texts or {name: name for name in quantities.NAMES}
+    if isinstance(value, dict):
+        return {compacted(key, texts): compacted(item, texts) for key, item in value.items()}
+    if isinstance(value, list):
+        return [compacted(item, texts) for item in value]
+    return texts.setdefault(value, value) if isinstance(value, str) else value
 
 
 class _Header(IOBase):
@@ -52,18 +60,6 @@ class _Header(IOBase):
         """CPython takes it whole."""
         text: bytes = self._file.read(self._left)
         return text
-
-
-class _Column:
-    """A table's column that stays in the bundle's file, and is read a slice at a time."""
-
-    def __init__(self, fetch: "Fetch", offset: int) -> None:
-        self._fetch = fetch
-        self._offset = offset
-
-    def __getitem__(self, nodes: "Any") -> "Any":
-        start = nodes.start
-        return array("f", self._fetch(self._offset + 4 * start, 4 * (nodes.stop - start)))
 
 
 class Bundle:
@@ -85,7 +81,7 @@ class Bundle:
             length = struct.unpack("<I", file.read(4))[0]
             self._check_fits(file, length)
             header: "Any" = _Header(file, length)
-            self.meta: "dict[str, Any]" = json.load(header)
+            self.meta: "dict[str, Any]" = compacted(json.load(header))
             for table in self.meta["tables"]:
                 self._read_table(table, file, fetch)
         except (KeyError, TypeError, ValueError, ArithmeticError, RuntimeError) as error:
@@ -134,7 +130,7 @@ class Bundle:
                     if not -3e38 < value < 3e38:
                         raise ValueError("table %s has a non-finite value" % table["name"])
             if fetch:
-                columns[name] = _Column(fetch, offset)
+                columns[name] = Column(fetch, offset)
             else:
                 file.seek(offset)
                 columns[name] = array("f", file.read(size))

@@ -29,11 +29,17 @@ FLAG_NAMES = (
 U_LOW = 0x1
 U_HIGH = 0x2
 
-ALARM_NAMES = ("u-low", "u-high") + tuple("limit:" + name for name in quantities.NAMES)
+_U_ALARMS = ("u-low", "u-high")
+ALARM_NAMES = _U_ALARMS + tuple("limit:" + name for name in quantities.NAMES)
 
 
 def limit_alarm(quantity: str) -> int:
     return 4 << quantities.NAMES.index(quantity)
+
+
+def alarm_names(bits: int) -> "list[str]":
+    """As `names` does with ALARM_NAMES, which a board then need not hold."""
+    return names(bits, _U_ALARMS) + ["limit:" + name for name in names(bits >> 2, quantities.NAMES)]
 
 
 def names(bits: int, table: "tuple[str, ...]") -> "list[str]":

@@ -20,7 +20,7 @@ MAX_COMMAND = 250  # host to device: a whole one fits the ESP32's 260-byte input
 
 
 def encode(kind: bytes, boot: int, sequence: int, body: bytes) -> bytes:
-    text = PREFIX + kind + b",%08x,%d," % (boot, sequence) + body
+    text = b"$CR1,%s,%08x,%d," % (kind, boot, sequence) + body
     return text + b"*%08x\n" % crc32(text)
 
 

@@ -2,7 +2,7 @@
 
 from coilrig_core import flags
 from coilrig_core.alarms import Alarms
-from coilrig_core.bundle import BundleError
+from coilrig_core.bundle_parts import BundleError
 from coilrig_core.inputs import Inputs
 from coilrig_core.online.zones import U_PREDICTED, U
 from coilrig_core.steady import Steadiness

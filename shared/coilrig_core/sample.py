@@ -47,8 +47,9 @@ class Packer:
     """Packs the samples of one set of channels."""
 
     def __init__(self, channels: "Sequence[str]") -> None:
-        self._format = HEAD + "f" * len(ONLINE) + "BBf" * len(channels)
-        self._fields: "list[float]" = [len(ONLINE), len(channels)]
+        layout = HEAD + "f" * len(ONLINE) + "BBf" * len(channels)
+        self._fields: "list[Any]" = [layout]  # the arguments of struct.pack
+        self._fields += [0] * 8 + [len(ONLINE), len(channels)]
         self._fields += [_NAN] * len(ONLINE)
         for name in channels:
             self._fields += [quantities.NAMES.index(name), 0, _NAN]
@@ -57,15 +58,16 @@ class Packer:
         self, head: "Sequence[int]", online: "Sequence[float | None]", readings: "Sequence[Any]"
     ) -> bytes:
         """`head` is the first eight fields; each reading has a `status` and a `value`."""
-        fields, at = self._fields, 2
+        fields, at, lowest, largest = self._fields, 11, _LOWEST, _LARGEST
+        fields[1:9] = head
         for value in online:
-            fields[at] = value if value is not None and _LOWEST < value < _LARGEST else _NAN
+            fields[at] = value if value is not None and lowest < value < largest else _NAN
             at += 1
         for reading in readings:
             fields[at + 1] = state = reading.status
             fields[at + 2] = _NAN if state else reading.value
             at += 3
-        return struct.pack(self._format, *head, *fields)
+        return struct.pack(*fields)
 
 
 class Sample:
@@ -107,6 +109,12 @@ def identify(record: bytes) -> "tuple[int, int]":
     """A packed sample's boot and sequence number."""
     boot, seq = struct.unpack_from("<II", record)
     return boot, seq
+
+
+def channels(record: bytes) -> "list[str]":
+    """The quantities that this firmware's own sample has readings of."""
+    first = _HEAD_SIZE + 4 * len(ONLINE)
+    return [quantities.NAMES[record[at]] for at in range(first, len(record), 6)]
 
 
 def to_frame(record: bytes) -> bytes:

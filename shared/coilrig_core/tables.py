@@ -89,6 +89,7 @@ class Grid:
         across, opposite = values[far : far + 2]
         by_y = (beside - corner) / columns.step
         by_both = ((opposite - across) / columns.step - by_y) / rows.step
+        self._x_end = self._x_start  # no cell, should memory run out halfway
         self._by_both = by_both
         self._by_x = (across - corner) / rows.step - by_both * y_start
         self._by_y = by_y - by_both * x_start

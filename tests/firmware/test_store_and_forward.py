@@ -92,3 +92,35 @@ def test_a_stall_skips_beats_and_counts_them(boot):
     device.turn(5000)
     assert [sample.uptime_ms for sample in device.drain()] == [0, 35000, 40000]
     assert device.app.status()["overruns"] == 2
+
+
+def test_a_sample_that_arrived_unacknowledged_is_not_counted_as_lost(boot):
+    device = boot(spool_segments=2)
+    device.take_samples(1)
+    device.receive(device.signer.encode(frames.ACK, device.app.boot, 0, b"1"))
+    device.take_samples(1)
+    arrived = {seq for _, _, seq, _ in device.sent(frames.SAMPLE)}  # and then the cable comes out
+    device.take_samples(128)
+    arrived |= {sample.seq for sample in device.drain()}
+    assert device.app.status()["dropped"] == len(set(range(130)) - arrived) == 60
+
+
+def test_a_sample_acknowledged_after_it_was_spooled_is_not_counted_as_lost(boot):
+    device = boot(spool_segments=2)
+    device.take_samples(60)
+    device.app.outbox.acknowledge(device.app.boot, 30, 7)
+    device.take_samples(90)
+    arrived = {*range(30, 37), *(sample.seq for sample in device.drain())}
+    assert device.app.status()["dropped"] == len(set(range(150)) - arrived) > 0
+
+
+def test_the_spool_leaves_room_and_says_what_this_flash_holds(boot, tmp_path, monkeypatch):
+    def free_bytes(_):
+        return (20 - len(list((tmp_path / "spool").iterdir()))) * 4096
+
+    monkeypatch.setattr(files, "free_bytes", free_bytes)
+    device = boot()
+    assert device.app.status()["capacity"] == 4 * 30
+    device.take_samples(300)
+    assert free_bytes("") == 64 * 1024
+    assert device.app.status()["capacity"] == device.app.status()["spooled"] == 4 * 30

@@ -12,20 +12,26 @@ JOIN_MS = 20000
 _FIRST_PAUSE_MS, _LAST_PAUSE_MS = 1000, 30000
 
 
+def switch_on(country: "str | None") -> "Any":
+    """It blocks while the radio's firmware loads. An ESP32 takes no notice of the country."""
+    if country:
+        network.country(country)
+    radio: "Any" = network.WLAN(network.STA_IF)
+    if not radio.active():
+        radio.active(True)
+    try:
+        radio.config(pm=radio.PM_NONE)  # a dozing radio is late and drops out
+    except (AttributeError, ValueError, OSError):
+        pass
+    return radio
+
+
 class Wifi:
-    """Make it before sampling starts: switching the radio on blocks while its firmware loads."""
+    """Make it before sampling starts."""
 
     def __init__(self, name: str, password: str, country: "str | None") -> None:
         self._name, self._password = name, password
-        if country:
-            network.country(country)
-        radio: "Any" = network.WLAN(network.STA_IF)
-        self._radio = radio
-        radio.active(True)
-        try:
-            radio.config(pm=radio.PM_NONE)  # a dozing radio is late and drops out
-        except (AttributeError, ValueError, OSError):
-            pass
+        self._radio = switch_on(country)
         self._joining = self._joined = False
         self._due: "int | None" = None
         self._pause_ms = _FIRST_PAUSE_MS
@@ -74,5 +80,5 @@ class Wifi:
         if status == getattr(network, "STAT_WRONG_PASSWORD", None):
             return "Wi-Fi refuses the password; flash with --ask-passwords"
         if status == getattr(network, "STAT_NO_AP_FOUND", None):
-            return "no 2.4 GHz Wi-Fi named %s in reach" % self._name
+            return "no Wi-Fi named %s on 2.4 GHz; try channels 1 to 11" % self._name
         return "cannot join Wi-Fi (status %d); check its password" % status

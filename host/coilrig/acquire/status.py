@@ -54,6 +54,7 @@ class DeviceStatus(_Reported):
     waiting: int  # samples that no recorder has acknowledged
     spooled: int  # those of them that are in flash
     oldest: tuple[int, int] | None  # the boot and sequence number of the first of them
+    capacity: int | None = None  # samples that this board's flash can keep; 1.0.0 does not say
     dropped: int  # samples lost to a full spool in this boot
     rejected: int
     refused: int

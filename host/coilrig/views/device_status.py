@@ -42,6 +42,14 @@ def status_table(device: DeviceStatus, sample: Sample | None) -> Table:
     return table
 
 
+def spool_time(device: DeviceStatus) -> str | None:
+    if device.capacity is None:
+        return None
+    hours = device.capacity * device.interval_ms / 3.6e6
+    span = f"{hours:.1f} h" if hours >= 1 else f"{hours * 60:.0f} min"
+    return f"{device.capacity:,} samples, or {span}"
+
+
 def _device_rows(device: DeviceStatus) -> list[tuple[str, str]]:
     minutes, fit = device.uptime_ms // 60000, device.correlation
     rows = [
@@ -55,6 +63,8 @@ def _device_rows(device: DeviceStatus) -> list[tuple[str, str]]:
     ]
     if fit and fit.re_range:
         rows.append(("valid for", f"Re {fit.re_range[0]:,.0f} to {fit.re_range[1]:,.0f}"))
+    if kept := spool_time(device):
+        rows.append(("spool holds", kept))
     if device.overruns:
         rows.append(("overruns", f"{device.overruns:,} samples skipped as a scan took too long"))
     if device.rejected or device.refused:

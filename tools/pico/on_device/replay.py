@@ -21,7 +21,6 @@ def run() -> list:
         rows = json.load(file)
     drivers = [Driver(source) for source in config["sources"]]
     sampler = Sampler(drivers, Schedule(config["interval_ms"]), 123456789)
-    sampler._step_s = config["interval_ms"] / 1000
     sampler.boot_time = 1800000000
     signals = {each.quantity: each.settings["signal"] for each in sampler.readings}
     monitor = BundleStore("", signals).monitor
@@ -31,6 +30,7 @@ def run() -> list:
     for index, row in enumerate(rows):
         for reading in sampler.readings:
             reading.set(row[reading.quantity])
+        sampler.step_ms = config["interval_ms"]
         start = time.ticks_us()
         frame = sample.to_frame(sampler.finish(monitor))
         results[index] = time.ticks_diff(time.ticks_us(), start), frame

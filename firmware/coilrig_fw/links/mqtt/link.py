@@ -4,6 +4,7 @@ import errno
 import gc
 import os
 import socket
+from binascii import crc32
 
 from coilrig_core import frames, topics
 from coilrig_fw import ticks
@@ -59,7 +60,7 @@ class MqttLink(Link):
         )
         user, password = settings["user"], secrets.get("mqtt_password")
         self._hello = packets.connect(
-            b"coilrig-" + app.rig_id.encode(),
+            client_id(app.rig_id),
             KEEP_ALIVE_S,
             (self._status, _OFFLINE),
             user and user.encode(),
@@ -189,6 +190,12 @@ class MqttLink(Link):
                 opened.close()
         self._lookup = self._connection = self._session = None
         self._online, self.problem = False, problem
+
+
+def client_id(rig_id: str) -> bytes:
+    """Up to 23 letters and digits, which is all that a broker must accept (MQTT 3.1.1, 3.1.3.1)."""
+    plain = "".join([letter for letter in rig_id if letter.isalpha() or letter.isdigit()])
+    return ("coilrig%s%08x" % (plain[:8], crc32(rig_id.encode()))).encode()
 
 
 def _explain(error: BaseException) -> str:

@@ -1,28 +1,28 @@
 """The newest sample as one flat JSON object, for programs that know nothing of frames."""
 
 import json
+import struct
 
 from coilrig_core import flags, sample
 
 
 def values_json(rig_id: str, record: bytes, quantities: "dict[str, float | None]") -> bytes:
     """`quantities` are the sample's calibrated readings, in default units."""
-    taken = sample.Sample(record)
-    seconds = taken.uptime_ms // 1000
-    names = flags.names(taken.flags, flags.FLAG_NAMES)
+    head = struct.unpack_from(sample.HEAD + "f" * len(sample.ONLINE), record)
+    boot, seq, seconds, _, boot_time, _, bits, alarms = head[:8]
     about = {
         "rig": rig_id,
-        "boot": taken.boot,
-        "seq": taken.seq,
+        "boot": boot,
+        "seq": seq,
         "uptime_s": seconds,
-        "time": taken.boot_time and taken.boot_time + seconds,
-        "steady": "steady" in names,
-        "alarm": bool(taken.alarms),
-        "flags": names,
-        "alarms": flags.names(taken.alarms, flags.ALARM_NAMES),
+        "time": boot_time + seconds if boot_time else None,
+        "steady": bool(bits & flags.STEADY),
+        "alarm": bool(alarms),
+        "flags": flags.names(bits, flags.FLAG_NAMES),
+        "alarms": flags.alarm_names(alarms),
     }
-    fields = [_field(name, quantities.get(name)) for name in taken.raw]
-    fields += [_field(name, taken.online[name]) for name in sample.ONLINE]
+    fields = [_field(name, quantities.get(name)) for name in sample.channels(record)]
+    fields += [_field(name, value) for name, value in zip(sample.ONLINE, head[10:])]
     return ("{%s, %s" % (", ".join(fields), json.dumps(about)[1:])).encode()
 
 

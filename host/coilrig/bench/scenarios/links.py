@@ -58,14 +58,13 @@ def device_reset(session: Session) -> str:
 
 
 def spool_overflow(session: Session) -> str:
-    """A full spool drops its oldest samples, and the run file counts them."""
+    """A full spool drops old samples, and the run file counts exactly those."""
     _ = session.firmware  # a board's spool would take hours to fill
     _unplug(session, 3 * _OUTAGE)
     _plug_in(session)
     lost, counted = lost_scans(session), session.recorder.dropped
     expect(lost, "the spool did not overflow")
-    # A sample that had arrived, but whose acknowledgement had not, is dropped without loss.
-    expect(lost <= counted <= lost + _OUTAGE, f"{lost} samples were lost and {counted} counted")
+    expect(lost == counted, f"{lost} samples were lost and {counted} counted")
     return f"{lost} samples lost, {counted} counted as dropped"
 
 

@@ -4,6 +4,7 @@ None of this has met a radio.
 """
 
 import importlib
+import re
 import select
 import socket
 import sys
@@ -14,7 +15,7 @@ import pytest
 from coilrig_core.auth import Signer
 from coilrig_fw import ticks
 from coilrig_fw.links.mqtt import dns
-from coilrig_fw.links.mqtt.link import MqttLink
+from coilrig_fw.links.mqtt.link import MqttLink, client_id
 from coilrig_fw.links.mqtt.tcp import Refused
 from coilrig_fw.links.mqtt.tls import Tls
 
@@ -29,8 +30,9 @@ class Radio:
         self.joins, self.settings, self.state = [], {}, 0
         self.joined = self.trying = False
 
-    def active(self, on):
-        self.settings["active"] = on
+    def active(self, *on):
+        self.settings["active"] = on[0] if on else self.settings.get("active")
+        return self.settings["active"]
 
     def config(self, **settings):
         self.settings |= settings
@@ -120,6 +122,13 @@ class Board:
 
 def readable(end):
     return select.select([end], [], [], 0)[0]
+
+
+def test_client_ids_differ_and_are_ones_that_every_broker_must_accept():
+    rigs = ("a", "a-b", "a_b", "ab", "helical-condenser-1", "helical-condenser-2", "Z" * 40)
+    found = {client_id(rig) for rig in rigs}
+    assert len(found) == len(rigs)
+    assert all(re.fullmatch(rb"[0-9a-zA-Z]{1,23}", each) for each in found)  # MQTT-3.1.3-5
 
 
 def test_it_joins_dials_and_does_both_again(radio, listener):
