@@ -1,8 +1,9 @@
 """Sending a bundle to a device, and making sure of what it then holds."""
 
 import base64
+import re
 
-from coilrig.acquire.client import Client
+from coilrig.acquire.client import Client, Refused
 from coilrig.acquire.status import DeviceStatus
 from coilrig.bundle.building import Coefficients, build_bundle, with_coefficients
 from coilrig.errors import CoilrigError
@@ -12,6 +13,7 @@ from coilrig.rig.model import Rig
 from coilrig_core.bundle import MAX_SIZE, Bundle, BundleError
 
 _PART_BYTES = 126  # in base64, with its signature, this just fits a command frame
+_TRIES = 3
 
 
 def push(
@@ -78,6 +80,27 @@ def _pushed_coefficients(status: DeviceStatus) -> Coefficients | None:
 
 
 def send_bundle(client: Client, data: bytes, progress: Progress = silent) -> DeviceStatus:
+    for tries_left in reversed(range(_TRIES)):
+        try:
+            _upload(client, data, progress)
+            break
+        except Refused as refusal:
+            # Firmware 1.0.0 needs one large gap in its heap, and gaps come and go.
+            if "memory allocation failed" in str(refusal):
+                if tries_left:
+                    continue
+                cure = "it is short of memory. Restart it or run `coilrig flash`, and push again"
+            elif re.search(r"ENOSPC|\b28$", str(refusal)):
+                cure = "its flash is full. Remove files of your own (mpremote ls, mpremote rm)"
+            else:
+                raise
+            raise Refused(f"the device keeps its present bundle: {cure}") from refusal
+    if read_bundle(client, progress) != data:
+        raise CoilrigError("the device holds another bundle than was sent; push again")
+    return client.fetch_status()
+
+
+def _upload(client: Client, data: bytes, progress: Progress) -> None:
     client.fetch_status()
     client.command(f"begin {len(data)}")
     for offset in range(0, len(data), _PART_BYTES):
@@ -85,9 +108,6 @@ def send_bundle(client: Client, data: bytes, progress: Progress = silent) -> Dev
         part = base64.b64encode(data[offset : offset + _PART_BYTES]).decode()
         client.command(f"put {offset} {part}")
     client.command("commit")
-    if read_bundle(client, progress) != data:
-        raise CoilrigError("the device holds another bundle than was sent; push again")
-    return client.fetch_status()
 
 
 def read_bundle(client: Client, progress: Progress = silent) -> bytes:
