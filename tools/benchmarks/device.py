@@ -22,6 +22,7 @@ from tools import pico_image
 from tools.benchmarks.figure import Figure
 from tools.pico import bench
 from tools.pico.board import Pico
+from tools.pico.networked import run_networked
 from tools.pico.replay import replay
 from tools.pico.script import SCRIPTS, flashed, run_script
 from tools.pico.watch import Watch
@@ -36,7 +37,7 @@ _KB = 1024
 def run() -> list[Figure]:
     look_up, equations_ms, bare_heap = _properties()
     timed = [figure for preset in _PRESETS for figure in _sample_time(preset, equations_ms)]
-    return [*timed, look_up, _free_heap(bare_heap), _heap_growth()]
+    return [*timed, look_up, _free_heap(bare_heap), _networked_heap(), _heap_growth()]
 
 
 def _sample_time(preset: str, equations_ms: float) -> list[Figure]:
@@ -100,6 +101,17 @@ def _free_heap(bare: int) -> Figure:
         f"{bare / _KB:.0f} KB without the firmware",
         "at least 100 KB",
         free >= 100 * _KB,
+    )
+
+
+def _networked_heap() -> Figure:
+    held, unlinked = run_networked().heap, run_networked(link=False).heap
+    return Figure(
+        "RP2040: heap that the firmware holds for a condenser with a 34970A on MQTT",
+        f"{held / _KB:.1f} KB",
+        f"{unlinked / _KB:.1f} KB with each module compiled by itself",
+        "at most 80 KB",
+        held <= 80 * _KB,
     )
 
 

@@ -2,11 +2,12 @@
 
 import functools
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from coilrig.device.flash.files import compiled
+from coilrig.device.flash.flashing import for_board
 from coilrig.device.flash.tree import device_tree, firmware_sources
 from coilrig.rig.model import Rig
 from tools import pico_image
@@ -14,13 +15,13 @@ from tools.pico import disk
 from tools.pico.board import Pico
 
 SCRIPTS = Path(__file__).with_name("on_device")
-_MPY_VERSION = 6
+MPY_VERSION = 6
 _RESULT = "result.json"
 
 
 @functools.cache
 def compiled_firmware() -> dict[str, bytes]:
-    tree = compiled(firmware_sources(), _MPY_VERSION)
+    tree = compiled(firmware_sources(), MPY_VERSION)
     if tree is None:
         raise RuntimeError("mpy-cross does not run on this computer")
     return tree
@@ -28,12 +29,17 @@ def compiled_firmware() -> dict[str, bytes]:
 
 def flashed(rig: Rig) -> dict[str, bytes]:
     """The files that `coilrig flash` leaves on a board."""
-    settings = {name: data for name, data in device_tree(rig).items() if not name.endswith(".py")}
-    return compiled_firmware() | settings
+    return for_board(device_tree(rig), MPY_VERSION) or {}
 
 
-def run_script(name: str, files: Mapping[str, bytes]) -> Any:
-    """What the script's `run()` returns."""
+def run_script(
+    name: str,
+    files: Mapping[str, bytes],
+    *,
+    firmware: Mapping[str, bytes] | None = None,
+    wire: Callable[[Pico], object] = lambda _: None,
+) -> Any:
+    """What the script's `run()` returns. `wire` connects instruments before the Pico starts."""
     main = f"""
 import io, json, machine, sys
 try:
@@ -47,9 +53,12 @@ with open("{_RESULT}", "w") as file:
     json.dump(result, file)
 machine.Pin(25, machine.Pin.OUT, value=1)
 """
-    script = compiled({"script.py": (SCRIPTS / name).read_bytes()}, _MPY_VERSION) or {}
-    tree = {**compiled_firmware(), **files, **script, "main.py": main.encode()}
-    with Pico(pico_image.find(), tree) as pico:
+    script = compiled({"script.py": (SCRIPTS / name).read_bytes()}, MPY_VERSION) or {}
+    modules = compiled_firmware() if firmware is None else firmware
+    tree = {**modules, **files, **script, "main.py": main.encode()}
+    pico = Pico(pico_image.find(), tree)
+    wire(pico)
+    with pico:
         pico.wait_until(lambda: pico.is_high(25))
         result = json.loads(disk.files(pico.flash())[_RESULT])
     if "error" in result:

@@ -25,8 +25,23 @@ def command(
         bool, typer.Option("--no-compile", help="Copy source files, to edit on the board.")
     ] = False,
     wait: Annotated[
-        int, typer.Option(metavar="SECONDS", min=5, help="How long to wait for the first sample.")
+        int,
+        typer.Option(
+            metavar="SECONDS", min=5, help="How long to wait for a sample, and for the network."
+        ),
     ] = 120,
+    frozen: Annotated[
+        bool,
+        typer.Option(
+            "--frozen", help="Copy only the settings, to a MicroPython with coilrig built in."
+        ),
+    ] = False,
+    make_room: Annotated[
+        bool,
+        typer.Option(
+            "--make-room", help="If the board is too full, delete its oldest uncollected samples."
+        ),
+    ] = False,
     new_key: Annotated[
         bool,
         typer.Option(
@@ -48,11 +63,15 @@ def command(
       coilrig flash COM5 --rig rig.toml
       coilrig flash --to-dir board --rig rig.toml
     """
+    import json
+
     from coilrig.acquire.secrets import device_secrets
     from coilrig.cli.output import print_json, progress, say, warn
     from coilrig.cli.passwords import ask_password
     from coilrig.device.flash.files import write_folder
+    from coilrig.device.flash.fitting import without_modules
     from coilrig.device.flash.flashing import flash
+    from coilrig.device.flash.needs import needs
     from coilrig.device.flash.ports import find_board
     from coilrig.device.flash.tree import device_tree
     from coilrig.errors import CoilrigError
@@ -60,24 +79,43 @@ def command(
 
     if port is not None and to_dir is not None:
         raise CoilrigError("give a PORT or --to-dir, not both")
+    if frozen and source:
+        raise CoilrigError("give --frozen or --no-compile, not both")
     loaded = load_rig(rig)
     if to_dir is None:
         port = port or find_board()
     secrets = device_secrets(loaded, ask_password, new_key=new_key, ask_again=ask_again)
     if to_dir is not None:
         tree = device_tree(loaded, secrets)
+        if frozen:
+            tree = without_modules(tree)
         write_folder(tree, to_dir)
         say(
             f"Wrote {len(tree)} files to {to_dir}. Copy them to the top folder of the board, "
             "main.py last, and reset it.",
             stderr=as_json,
         )
+        for need in needs(json.loads(tree["config.json"])):
+            warn(str(need))
+        if loaded.mqtt and not frozen:
+            warn(
+                "source files may leave an ESP32 too little memory for Wi-Fi; flash it by its port"
+            )
         if secrets:
             warn(f"{to_dir / 'secrets.json'} holds the rig's key and passwords; do not share it")
         document: dict[str, Any] = {"folder": str(to_dir), "files": sorted(tree)}
     else:
         with progress() as report:
-            flashed = flash(str(port), loaded, secrets, report, source=source, wait_s=wait)
+            flashed = flash(
+                str(port),
+                loaded,
+                secrets,
+                report,
+                source=source,
+                wait_s=wait,
+                frozen=frozen,
+                make_room=make_room,
+            )
         document = _describe(flashed)
         origin = loaded.mqtt.address.source(loaded.id) if loaded.mqtt else flashed.port
         _tell(flashed, f"coilrig record {origin} --rig {rig} --out run.db", stderr=as_json)
@@ -109,6 +147,7 @@ def _describe(flashed: "Flashed") -> dict[str, Any]:
 
 def _tell(flashed: "Flashed", next_step: str, *, stderr: bool) -> None:
     from coilrig.cli.output import say
+    from coilrig.views.device_status import spool_time
 
     copied, status = flashed.copied, flashed.status
     lines = [
@@ -118,6 +157,8 @@ def _tell(flashed: "Flashed", next_step: str, *, stderr: bool) -> None:
     ]
     if status.correlation:
         lines.append(f"It predicts U from {status.correlation} ({status.correlation.fit}).")
+    if kept := spool_time(status):
+        lines.append(f"With no recorder it keeps {kept}.")
     if status.spooled:
         lines.append(f"It still holds {status.spooled} samples, which a recorder will collect.")
     lines.append(f"Frames are flowing. Next: {next_step}")

@@ -1,4 +1,4 @@
-"""After a flash: is the new firmware running, and do its frames arrive?"""
+"""After a flash: is the new firmware running, do its frames arrive, and is it on its network?"""
 
 import time
 from collections import deque
@@ -10,10 +10,13 @@ from coilrig.acquire.transports.base import LinkDown
 from coilrig.acquire.transports.serial_port import SerialTransport
 from coilrig.device.flash import ports as flash_ports
 from coilrig.errors import CoilrigError
+from coilrig.progress import Progress, silent
+from coilrig.text import printable
 from coilrig_core import frames
 from coilrig_core.sample import Sample
 
 _CRASHED = b"coilrig crashed"
+_LASTING = ("cannot start", "the broker refuses")  # faults of the link that waiting will not mend
 
 
 class _Listening(SerialTransport):
@@ -37,7 +40,12 @@ class _Listening(SerialTransport):
 
 
 def confirm(
-    port: str, serial_number: str | None, rig_id: str, bundle_id: int, wait_s: float
+    port: str,
+    serial_number: str | None,
+    rig_id: str,
+    bundle_id: int,
+    wait_s: float,
+    report: Progress = silent,
 ) -> tuple[str, DeviceStatus, Sample]:
     """Nothing is acknowledged here, so the board keeps its samples for a recorder."""
     deadline = time.monotonic() + wait_s
@@ -49,7 +57,7 @@ def confirm(
             if heard := _listen(client, deadline):
                 _check(heard[0], rig_id, bundle_id)
                 client.command(f"clock {int(time.time())}")
-                return port, *heard
+                return port, _await_network(client, heard[0], wait_s, report), heard[1]
     said = f" Its last words: {_shown(b' '.join(text))}." if text else ""
     raise CoilrigError(
         f"the files are in place, but no sample came from {port} in {wait_s:.0f} s.{said} "
@@ -72,6 +80,25 @@ def _listen(client: Client, deadline: float) -> tuple[DeviceStatus, Sample] | No
         if latest:
             return client.status, latest
     return None
+
+
+def _await_network(
+    client: Client, status: DeviceStatus, wait_s: float, report: Progress
+) -> DeviceStatus:
+    """A device with an [mqtt] section has that problem until its broker has let it subscribe."""
+    deadline = time.monotonic() + wait_s
+    while problem := status.problems.get("mqtt"):
+        report(f"Waiting for the network ({printable(problem)})", None)
+        if problem.startswith(_LASTING) or time.monotonic() > deadline:
+            raise CoilrigError(
+                f"the board is flashed and keeps its samples, but is not on the network: "
+                f"{printable(problem)}. It goes on trying, and `coilrig status "
+                f"{client.transport.name}` shows how it fares. After changing [mqtt] or a password "
+                "(--ask-passwords), flash again"
+            )
+        client.poll(0.5)
+        status = client.status or status
+    return status
 
 
 def _check(status: DeviceStatus, rig_id: str, bundle_id: int) -> None:

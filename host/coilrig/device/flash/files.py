@@ -19,7 +19,9 @@ def digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
-def compiled(tree: Mapping[str, bytes], mpy_version: int) -> dict[str, bytes] | None:
+def compiled(
+    tree: Mapping[str, bytes], mpy_version: int, *, line_numbers: bool = True
+) -> dict[str, bytes] | None:
     """`tree` with its modules as .mpy files, or None if this PC cannot make that version."""
     result = {}
     with tempfile.TemporaryDirectory() as scratch:
@@ -27,19 +29,20 @@ def compiled(tree: Mapping[str, bytes], mpy_version: int) -> dict[str, bytes] | 
             if name == MAIN or not name.endswith(".py"):
                 result[name] = data
                 continue
-            code = _compile(name, data, Path(scratch))
+            code = _compile(name, data, Path(scratch), line_numbers)
             if code is None or code[1] != mpy_version:
                 return None
             result[name.removesuffix(".py") + ".mpy"] = code
     return result
 
 
-def _compile(name: str, source: bytes, scratch: Path) -> bytes | None:
+def _compile(name: str, source: bytes, scratch: Path, line_numbers: bool) -> bytes | None:
     (scratch / "module.py").write_bytes(source)
+    options = ("-s", name) if line_numbers else ("-s", PurePosixPath(name).stem, "-O3")
     try:
         import mpy_cross
 
-        process = mpy_cross.run("-s", name, "module.py", cwd=scratch, stderr=subprocess.PIPE)
+        process = mpy_cross.run(*options, "module.py", cwd=scratch, stderr=subprocess.PIPE)
     except (ImportError, OSError, SystemExit):  # it has no program for this kind of PC
         return None
     complaint = process.communicate()[1].decode(errors="replace")

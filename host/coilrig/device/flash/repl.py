@@ -53,6 +53,24 @@ def has_wifi():
     except ImportError:
         return False
     return hasattr(network, 'WLAN')
+def frozen_version():
+    path = sys.path[:]
+    sys.path[:] = ['.frozen']
+    try:
+        import coilrig_core
+        return coilrig_core.VERSION
+    except ImportError:
+        return None
+    finally:
+        sys.path[:] = path
+def prune(path):
+    try:
+        if is_folder(path):
+            for name in os.listdir(path):
+                prune(path + '/' + name)
+            os.rmdir(path)
+    except OSError:
+        pass
 def make_parents(path):
     names = path.split('/')
     for end in range(1, len(names)):
@@ -110,6 +128,11 @@ class Repl:
     def has_wifi(self) -> bool:
         return bool(self._value("has_wifi()"))
 
+    def frozen_version(self) -> str | None:
+        """Of the coilrig that is built into the board's MicroPython, if any."""
+        version: str | None = self._value("frozen_version()")
+        return version
+
     def sizes(self, *paths: str) -> dict[str, int]:
         """Every file at or under `paths`."""
         found = self._value(f"[walk(path) for path in {paths!r}]")
@@ -141,6 +164,10 @@ class Repl:
 
     def remove(self, path: str) -> None:
         self.run(f"os.remove({path!r})")
+
+    def prune(self, *paths: str) -> None:
+        """Remove the empty folders at or under `paths`."""
+        self.run(f"for path in {paths!r}: prune(path)")
 
     def run(self, code: str) -> bytes:
         with self._talking():

@@ -61,6 +61,9 @@ class Board:
         self._change()
         self.files[new] = self.files.pop(old)
 
+    def prune(self, *paths):
+        """It has no folders."""
+
     def remove(self, path):
         self._change()
         del self.files[path]
@@ -115,3 +118,21 @@ def test_a_full_board_is_left_as_it_was(before):
     with pytest.raises(CoilrigError, match="12 KB free"):
         copy(board)
     assert board.files == before
+
+
+def test_files_that_are_replaced_give_back_their_blocks():
+    """A full spool leaves a few blocks, and every file of an upgrade differs."""
+    old, new = ({f"coilrig_fw/{n}.mpy": fill * 1500 for n in range(60)} for fill in (b"o", b"n"))
+    board = Board(OLD | old, free_blocks=11)
+    copy_tree(board, NEW | new, lambda *_: None)
+    assert board.files == NEW | new
+
+
+def test_samples_are_deleted_for_room_only_when_asked_and_the_oldest_first():
+    spool = {f"spool/{serial:08d}30": bytes(3300) for serial in range(5)}
+    board = Board(OLD | spool, free_blocks=4)
+    with pytest.raises(CoilrigError, match="--make-room to delete the oldest 60 "):
+        copy(board)
+    assert board.files == OLD | spool
+    assert copy_tree(board, NEW, lambda *_: None, make_room=True).dropped == 60
+    assert board.files == NEW | dict(list(spool.items())[2:])
