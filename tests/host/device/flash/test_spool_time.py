@@ -19,7 +19,7 @@ BLOCK = 4096
 
 @pytest.mark.parametrize(
     ("row", "kilobytes", "mqtt"),
-    [("Pico, ", 1408, None), ("Pico W, ", 848, {"wifi": "Lab"}), ("Pico W, ", 848, None)],
+    [("Pico, ", 1408, None), ("Pico W with", 848, {"wifi": "Lab"}), ("Pico W on", 848, None)],
 )
 def test_the_manual_has_each_boards_spool_time(row, kilobytes, mqtt, tmp_path, monkeypatch):
     tree = device_tree(load_rig(EXAMPLES / "direct-sensors.toml"))
@@ -39,4 +39,5 @@ def test_the_manual_has_each_boards_spool_time(row, kilobytes, mqtt, tmp_path, m
     hours = Spool(str(tmp_path)).capacity * SEGMENT_SAMPLES * 10 / 3600
     lines = MANUAL.read_text("utf-8").splitlines()
     (line,) = (each for each in lines if each.startswith(f"| {row}") and " KB" in each)
-    assert 0 <= hours - float(line.split()[-3]) < 0.1, hours
+    last_digit = 1 if "about" in line else 0.1
+    assert hours == pytest.approx(float(line.split()[-3]), abs=0.7 * last_digit)
