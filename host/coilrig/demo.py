@@ -18,7 +18,7 @@ from coilrig.device.results import read_fit
 from coilrig.emulator.device import EmulatedDevice
 from coilrig.errors import CoilrigError
 from coilrig.job import analyze
-from coilrig.physics.films.single_phase import PowerLaw
+from coilrig.physics.films.laws import PowerLaw
 from coilrig.progress import Progress
 from coilrig.text import to_json
 from coilrig_core import flags

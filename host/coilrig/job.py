@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
 from functools import partial
@@ -17,12 +17,16 @@ from coilrig.analysis.result.analysis import Analysis
 from coilrig.analysis.result.tables import result_tables
 from coilrig.analysis.study import study
 from coilrig.errors import CoilrigError
+from coilrig.logs.combining import end_to_end
+from coilrig.logs.mapping.assuming import assumed_rig, offer
 from coilrig.logs.options import ReadLike, ReadOptions, read_options
+from coilrig.logs.structure.maker import EMULATOR, SOURCE_HEADER
 from coilrig.outputs import ANALYSIS_MANIFEST, publish
 from coilrig.progress import Progress, silent
 from coilrig.rig.loader import PRESETS, load_rig
 from coilrig.rig.measurements import Measurements, Window
 from coilrig.rig.model import Rig
+from coilrig.rig.names import quantity_named
 from coilrig.text import plain
 
 PathLike = str | os.PathLike[str]
@@ -41,6 +45,7 @@ def analyze(
     windows: Sequence[str | tuple[Any, Any] | Window] = (),
     per_window: Sequence[str] = (),
     detect: bool = False,
+    each_file: bool = False,
     hold: float | str | timedelta | None = None,
     exclude: Sequence[int | str] = (),
     wilson_exponent: float | str | None = None,
@@ -51,7 +56,8 @@ def analyze(
 ) -> Analysis:
     """Analyse `data`: a path or several, a dict of arrays, a DataFrame or Measurements.
 
-    `rig` may be None for a run file, which holds its own. Files are written only if `out` names
+    `rig` may be None for a run file, which holds its own, and for files of water against water
+    whose headers say what they hold. Files are written only if `out` names
     a folder. The other arguments are the options of `coilrig analyze`; times are in seconds, or
     text with a unit.
     """
@@ -61,6 +67,7 @@ def analyze(
         method=method,
         per_window=per_window,
         detect=detect,
+        each_file=each_file,
         exclude=exclude,
         wilson_exponent=wilson_exponent,
         monte_carlo=monte_carlo,
@@ -68,10 +75,19 @@ def analyze(
     )
     read = replace(read_options(read), deferred=options.deferred)
     progress("Reading", None)
-    loaded, measurements, paths = read_data(rig, data, read)
+    loaded, measurements, paths = read_data(rig, data, read, each_file=each_file, progress=progress)
+    constants = [quantity_named(name, loaded.hot_side) for name in read.constants]
+    options = replace(options, constants=constants)
     progress("Analysing", None)
     analysis = study(loaded, measurements, options, progress)
-    analysis.document["selection"]["reading"] = _stated(read)
+    codes = [warning["code"] for warning in analysis.result.warnings]
+    if "assumed-rig" in codes and not analysis.points.has_u.any():
+        first = next(each for each in analysis.result.warnings if each["points"])
+        raise CoilrigError(
+            "without --rig both streams are taken as liquid water in counterflow, and no point "
+            f"agrees with that ({first['code']}). {offer(paths)}"
+        )
+    analysis.result.selection.reading = _stated(read)
     if out is not None:
         progress("Writing", None)
         write = partial(_write, analysis, report)
@@ -80,7 +96,12 @@ def analyze(
 
 
 def read_data(
-    rig: Rig | PathLike | None, data: Any, read: ReadLike = None
+    rig: Rig | PathLike | None,
+    data: Any,
+    read: ReadLike = None,
+    *,
+    each_file: bool = False,
+    progress: Progress = silent,
 ) -> tuple[Rig, Measurements, list[Path]]:
     """The rig, the measurements and the files that held them, from `analyze`'s arguments."""
     paths, read = _paths(data), read_options(read)
@@ -90,14 +111,41 @@ def read_data(
             f"the options for reading logs ({', '.join(stated)}) apply to CSV files and workbooks "
             "only. State a constant in the rig file, or with --per-window"
         )
+    if each_file and not paths:
+        raise CoilrigError("each_file takes each file as one point; give a list of files")
+    if rig is None and paths and not recorded:
+        assumed, notice = assumed_rig(paths, read)
+        try:
+            _, measurements, _ = read_data(
+                assumed, paths, read, each_file=each_file, progress=progress
+            )
+        except CoilrigError as error:
+            raise CoilrigError(
+                f"{str(error).rstrip('.')}. There is no --rig: {offer(paths)}"
+            ) from error
+        measurements.notices.insert(0, notice)
+        return assumed, measurements, paths
     loaded = _stored_rig(recorded) if rig is None else load_rig(rig)
     if not paths:
         return loaded, as_measurements(loaded, data), paths
-    others = [path for path in paths if path not in recorded]
+    if each_file:
+        return loaded, end_to_end([*_one_by_one(paths, loaded, read, progress)]), paths
     parts = [runs.read_run(path, loaded) for path in recorded]
-    if others:
-        parts.append(logs.read_measurements(others, loaded, read))
+    if others := [path for path in paths if path not in recorded]:
+        parts.append(logs.read_measurements(others, loaded, read, progress=progress))
     return loaded, logs.combine(parts), paths
+
+
+def _one_by_one(
+    paths: list[Path], rig: Rig, read: ReadOptions, progress: Progress
+) -> Iterator[Measurements]:
+    for done, path in enumerate(paths):
+        progress(f"Reading {path.name}", done / len(paths))
+        yield (
+            runs.read_run(path, rig)
+            if runs.is_run_file(path)
+            else logs.read_measurements(path, rig, read)
+        )
 
 
 def _stated(read: ReadOptions) -> dict[str, Any]:
@@ -111,11 +159,14 @@ def _paths(data: Any) -> list[Path]:
     paths = [Path(item) for item in items]
     if not paths:
         raise CoilrigError("there is no file to analyze; name a run file, a log or a table")
-    for index, path in enumerate(paths):
-        if not path.exists() or path.is_dir():
+    seen = set()
+    for path in paths:
+        log = Path(f"{path}-wal")  # all that a crash may leave of a run file, whose reader says so
+        if path.is_dir() or not (path.exists() or log.exists()):
             raise CoilrigError(f"{path}: no such file; name a run file, a log or a table")
-        if any(path.samefile(earlier) for earlier in paths[:index]):
+        if (place := os.path.normcase(path.resolve())) in seen:
             raise CoilrigError(f"{path} is named twice, which would count its points twice")
+        seen.add(place)
     return paths
 
 
@@ -126,9 +177,12 @@ def _stored_rig(recorded: list[Path]) -> Rig:
             "only a run file says which rig it came from; give --rig with a rig file or a preset "
             f"({', '.join(PRESETS)})"
         )
-    if len({(rig.service, rig.geometry, rig.method) for rig in rigs}) > 1:
+    if (
+        len({(rig.service, rig.phase_change, rig.fluids, rig.geometry, rig.method) for rig in rigs})
+        > 1
+    ):
         raise CoilrigError(
-            "the run files differ in service, geometry or method; choose a rig file with --rig"
+            "the run files differ in service, fluids, geometry or method; choose one with --rig"
         )
     return rigs[0]
 
@@ -138,7 +192,10 @@ def _write(analysis: Analysis, report: bool, folder: Path) -> None:
     indent = 2 if len(analysis["points"]) <= _READABLE_POINTS else None
     text = json.dumps(analysis.document, indent=indent, allow_nan=False)
     (folder / "result.json").write_text(text + "\n", encoding="utf-8")
-    for name, table in result_tables(analysis.document).items():
+    tables = result_tables(analysis.document)
+    if any(warning["code"] == "emulated-data" for warning in analysis.result.warnings):
+        tables["points"][SOURCE_HEADER] = [EMULATOR] * len(analysis.result.points)
+    for name, table in tables.items():
         logs.write_table(folder / f"{name}.csv", table)
     if report:
         from coilrig.views.report import write_report  # matplotlib is slow to import

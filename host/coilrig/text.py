@@ -4,6 +4,7 @@ import json
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
 from typing import Any
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -15,7 +16,17 @@ def printable(text: str) -> str:
 
 
 def plain(value: Any) -> Any:
-    """`value` in JSON's own types: arrays become lists, and NaN and infinities None."""
+    """`value` in JSON's own types: arrays become lists, and NaN and infinities None.
+
+    A record becomes a dict, without those of its fields that default to None and are None.
+    """
+    if is_dataclass(value):
+        items = ((field, getattr(value, field.name)) for field in fields(value))
+        return {
+            field.name: plain(item)
+            for field, item in items
+            if item is not None or field.default is not None
+        }
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):

@@ -14,4 +14,7 @@ NAMES = (
     "q_absorber",
     "q_generator",
     "q_evaporator",
+    "p_tube_out",
+    "t_ambient",
+    "t_wall",
 )

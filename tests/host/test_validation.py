@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import coilrig
-from coilrig.analysis.fitting.comparison import CONDENSER_SETS
-from coilrig.physics.fluids import water
+from coilrig.physics.films.fitted import FITTED
+from coilrig.physics.fluids.water import WATER
 from coilrig.shipped import EXAMPLES
 from tests.host.analysis import campaigns
 from tests.host.analysis.campaigns import D_I, D_O, WALL
@@ -18,8 +18,9 @@ def table_2013():
 
 
 def test_the_2013_correlation_gives_its_own_table_within_4_percent(table_2013):
-    vapor = water.saturation(table_2013["p_tube_kpa"] * 1e3).vapor
-    nu = CONDENSER_SETS["Flores et al. (2013)"].nusselt(table_2013["re_tube"], vapor.prandtl)
+    vapor = WATER.saturation(table_2013["p_tube_kpa"] * 1e3).vapor
+    flores = next(each.law for each in FITTED if each.source == "Flores et al. (2013)")
+    nu = flores.nusselt(table_2013["re_tube"], vapor.prandtl)
     alpha = nu * vapor.conductivity / D_I
     np.testing.assert_allclose(alpha, table_2013["alpha_tube_w_m2k"], rtol=0.04)
 

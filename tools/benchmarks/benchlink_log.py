@@ -11,8 +11,8 @@ import numpy as np
 
 from coilrig.emulator.plant import Plant
 from coilrig.physics.arrays import Array
+from coilrig.rig.flows import metered_density
 from coilrig.rig.loader import parse_rig, preset_text
-from coilrig.rig.measurements import metered_density
 
 _START = datetime(2025, 3, 18, 9, 30, 0, 140_000)
 _POINTS = 30
@@ -86,7 +86,7 @@ def _signals(plant: Plant, point: int, rows: int, noise: np.random.Generator) ->
         name: np.pad([state[name] for state in states], (0, rows - len(states)), "edge")
         for name in _CHANNELS
     }
-    true["flow_annulus"] = true["flow_annulus"] / metered_density("flow_annulus", true)
+    true["flow_annulus"] = true["flow_annulus"] / metered_density(plant.rig, "flow_annulus", true)
     true["p_tube"] = true["p_tube"] - true["p_ambient"]
     columns = []
     for name, (_, _, label, _, scatter) in _CHANNELS.items():

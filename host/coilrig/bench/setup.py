@@ -10,6 +10,7 @@ from coilrig.bench.runner import TargetFor
 from coilrig.bench.targets import emulated, real_board
 from coilrig.emulator.firmware import interpreter
 from coilrig.errors import CoilrigError
+from coilrig.files import new_folder
 from coilrig.rig.model import Rig
 
 
@@ -26,7 +27,7 @@ def prepared(
         if keep or port:  # a board may hold samples that nobody has recorded
             parent = keep or Path()
             parent.mkdir(parents=True, exist_ok=True)
-            folder = Path(tempfile.mkdtemp(prefix=time.strftime("bench-%Y%m%d-"), dir=parent))
+            folder = new_folder(parent, time.strftime("bench-%Y%m%d-"))
         else:
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         kept = f" Run files go to {folder}." if keep or port else ""

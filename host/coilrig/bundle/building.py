@@ -7,9 +7,9 @@ import numpy as np
 
 from coilrig.bundle.tables import Table, correlation_table, exchanger_tables
 from coilrig.errors import CoilrigError
-from coilrig.physics.films import single_phase as films
+from coilrig.physics.films.laws import PowerLaw, SinglePhaseLaw
+from coilrig.rig.flows import INLETS, ROOM_C
 from coilrig.rig.identity import calibration_hash, exchanger_hash, wired_signals
-from coilrig.rig.measurements import INLETS, ROOM_C
 from coilrig.rig.model import Rig
 from coilrig.rig.units import Amount, Unit
 from coilrig_core import bundle
@@ -71,7 +71,7 @@ def _pack(
 ) -> bytes:
     meta["about"]["correlation"] = asdict(coefficients) if coefficients else None
     if coefficients:
-        law = films.PowerLaw(coefficients.a, coefficients.b, coefficients.c)
+        law = PowerLaw(coefficients.a, coefficients.b, coefficients.c)
         tables = tables | {"nu_tube": correlation_table(law)}
     meta["tables"] = [
         {"name": name, "axes": table.axes, "columns": list(table.columns)}
@@ -139,14 +139,15 @@ def _inputs(rig: Rig) -> dict[str, Any]:
 
 
 def _exchanger(rig: Rig) -> dict[str, Any]:
-    geometry = rig.exchanger
-    low, high = films.re_range(rig.annulus_film, geometry.annulus)
+    surface, law = rig.exchanger, rig.model.annulus.film
+    assert surface.wall and surface.annulus and isinstance(law, SinglePhaseLaw)
+    low, high = law.re_range(surface.annulus)
     return {
-        "area": geometry.outer_perimeter * geometry.length,
-        "wall": geometry.wall_resistance,
-        "ratio": geometry.diameter_ratio,
+        "area": surface.area,
+        "wall": surface.wall.resistance,
+        "ratio": surface.wall.ratio,
         "annulus_range": [low, min(high, _NO_LIMIT)],
-        "counterflow": geometry.counterflow,
+        "counterflow": rig.model.arrangement.counterflow,
     }
 
 

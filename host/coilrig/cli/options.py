@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-RIG_HELP = "A rig file, or a preset: helical-condenser, helical-evaporator, double-pipe."
+RIG_HELP = "A rig file, or a preset that `coilrig init --help` lists."
 
 RigOption = Annotated[str, typer.Option("--rig", metavar="RIG", help=RIG_HELP)]
 JsonOption = Annotated[
@@ -15,10 +15,12 @@ SourceArgument = Annotated[
     typer.Argument(
         metavar="SOURCE",
         help="A port (COM3, /dev/ttyACM0), a pyserial URL, mqtt[s]://host:port/RIG_ID, "
-        "or 34970a:PORT.",
+        "34970a:PORT, 34972a:HOST, daq970a:HOST or a VISA address.",
     ),
 ]
 DirectRigOption = Annotated[
     str | None,
-    typer.Option("--rig", metavar="RIG", help="The rig file; only 34970a:PORT needs it."),
+    typer.Option(
+        "--rig", metavar="RIG", help="The rig file; an instrument with no board needs it."
+    ),
 ]

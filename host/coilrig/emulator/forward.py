@@ -13,8 +13,10 @@ from scipy.optimize import brentq
 
 from coilrig.errors import CoilrigError
 from coilrig.physics.arrays import ZERO_CELSIUS, as_array
-from coilrig.physics.films import single_phase as films
-from coilrig.physics.fluids import water
+from coilrig.physics.films.laws import PowerLaw, SinglePhaseLaw, reynolds
+from coilrig.physics.films.single_phase import GNIELINSKI, NU_LAMINAR
+from coilrig.physics.fluids.base import Phase
+from coilrig.physics.fluids.water import WATER
 from coilrig.rig.model import Rig
 
 State = dict[str, float]  # by quantity, in default units
@@ -32,7 +34,7 @@ class _Zone:
     alpha: float
 
 
-def steady_state(rig: Rig, law: films.PowerLaw, inlets: State, annulus_factor: float = 1) -> State:
+def steady_state(rig: Rig, law: PowerLaw, inlets: State, annulus_factor: float = 1) -> State:
     """`inlets` with the outlet temperatures, and a condenser's flow of steam, added."""
     exchanger = _Exchanger(rig, law, inlets, annulus_factor)
     solve = {"condenser": _condenser, "evaporator": _evaporator, "liquid": _liquid}[rig.service]
@@ -51,31 +53,39 @@ def steady_state(rig: Rig, law: films.PowerLaw, inlets: State, annulus_factor: f
 
 
 class _Exchanger:
-    def __init__(self, rig: Rig, law: films.PowerLaw, inlets: State, annulus_factor: float) -> None:
-        self.rig, self.geometry, self.inlets = rig, rig.exchanger, inlets
+    def __init__(self, rig: Rig, law: PowerLaw, inlets: State, annulus_factor: float) -> None:
+        self.rig, self.inlets, surface = rig, inlets, rig.exchanger
+        assert surface.tube and surface.annulus and surface.wall and surface.area
+        self.tube, self.duct, self.wall, self.area = (
+            surface.tube,
+            surface.annulus,
+            surface.wall,
+            surface.area,
+        )
         self._law, self._annulus_factor = law, annulus_factor
         self.pressure = inlets["p_tube"] * 1e3
         self.t_annulus = inlets["t_annulus_in"] + ZERO_CELSIUS
 
-    def tube_film(self, flow: float, state: water.Phase, film: films.Film | None = None) -> float:
-        tube = self.geometry.tube
-        re = films.reynolds(as_array(flow), state.viscosity, tube)
-        nu = films.nusselt(film or self._law, re, state.prandtl, tube, heated=True)
-        return float(nu * state.conductivity / self.geometry.d_i)
+    def tube_film(self, flow: float, state: Phase, film: SinglePhaseLaw | None = None) -> float:
+        tube = self.tube
+        re = reynolds(as_array(flow), state.viscosity, tube)
+        nu = (film or self._law.as_law()).nusselt(re, state.prandtl, tube, True)
+        return float(nu * state.conductivity / self.tube.hydraulic_diameter)
 
     def laminar_film(self, t_start: float, t_end: float) -> float:
-        conductivity = water.liquid((t_start + t_end) / 2, self.pressure).conductivity
-        return float(films.NU_LAMINAR * conductivity / self.geometry.d_i)
+        conductivity = WATER.liquid((t_start + t_end) / 2, self.pressure).conductivity
+        return float(NU_LAMINAR * conductivity / self.tube.hydraulic_diameter)
 
     def annulus(self, gain: float) -> tuple[float, float]:
         """Its outlet temperature and film coefficient when it takes up `gain`."""
         flow, t_out = self.inlets["flow_annulus"], self.t_annulus
         for _ in range(4):
-            state = water.liquid((self.t_annulus + t_out) / 2, self.inlets["p_annulus"] * 1e3)
+            state = WATER.liquid((self.t_annulus + t_out) / 2, self.inlets["p_annulus"] * 1e3)
             t_out = self.t_annulus + gain / (flow * float(state.cp))
-        duct = self.geometry.annulus
-        re = films.reynolds(as_array(flow), state.viscosity, duct)
-        nu = films.nusselt(self.rig.annulus_film, re, state.prandtl, duct, heated=gain > 0)
+        duct, law = self.duct, self.rig.model.annulus.film
+        assert isinstance(law, SinglePhaseLaw)
+        re = reynolds(as_array(flow), state.viscosity, duct)
+        nu = law.nusselt(re, state.prandtl, duct, gain > 0)
         return t_out, float(
             self._annulus_factor * nu * state.conductivity / duct.hydraulic_diameter
         )
@@ -84,7 +94,7 @@ class _Exchanger:
         """The value between `low` and `high` at which the zones are as long as the tube."""
 
         def excess(value: float) -> float:
-            return self._length(zones(value)) - self.geometry.length
+            return self._length(zones(value)) - self.area
 
         return float(brentq(excess, low, high, xtol=1e-14, rtol=1e-10))
 
@@ -93,30 +103,31 @@ class _Exchanger:
 
     def _length(self, zones: list[_Zone]) -> float:
         """Zones are in the tube's order, and `duty` is what the annulus takes up from each."""
-        geometry, gain = self.geometry, sum(zone.duty for zone in zones)
+        counterflow = self.rig.model.arrangement.counterflow
+        gain = sum(zone.duty for zone in zones)
         t_out, alpha_annulus = self.annulus(gain)
-        beside, end = (t_out, self.t_annulus) if geometry.counterflow else (self.t_annulus, t_out)
+        beside, end = (t_out, self.t_annulus) if counterflow else (self.t_annulus, t_out)
         rise, along, length = end - beside, (_NODES + 1) / 2, 0.0
         for zone in (zone for zone in zones if zone.duty):
             step = rise * zone.duty / gain
             ends = np.sign(gain) * np.array([zone.t_start - beside, zone.t_end - beside - step])
             if not (ends > 0).all():
                 return _TOO_LONG
-            inner = geometry.wall_resistance + geometry.diameter_ratio / zone.alpha
+            inner = self.wall.resistance + self.wall.ratio / zone.alpha
             mean_inverse = float(_WEIGHTS @ (1 / (ends[0] + along * (ends[1] - ends[0])))) / 2
             length += abs(zone.duty) * (1 / alpha_annulus + inner) * mean_inverse
             beside += step
-        return length / geometry.outer_perimeter
+        return length
 
 
 def _condenser(exchanger: _Exchanger) -> State:
-    line = water.saturation(exchanger.pressure)
+    line = WATER.saturation(exchanger.pressure)
     t_sat = float(line.temperature)
     t_in = max(t_sat, exchanger.inlets.get("t_tube_in", 0.0) + ZERO_CELSIUS)
     t_out = t_sat - _CONDENSATE_COOLING * (t_sat - exchanger.t_annulus)
-    h_in = line.vapor.enthalpy if t_in == t_sat else water.vapor(t_in, exchanger.pressure).enthalpy
+    h_in = line.vapor.enthalpy if t_in == t_sat else WATER.vapor(t_in, exchanger.pressure).enthalpy
     condensing = float(h_in - line.liquid.enthalpy)
-    cooling = float(line.liquid.enthalpy - water.liquid(t_out, exchanger.pressure).enthalpy)
+    cooling = float(line.liquid.enthalpy - WATER.liquid(t_out, exchanger.pressure).enthalpy)
 
     def zones(flow: float) -> list[_Zone]:
         return [
@@ -136,9 +147,9 @@ def _condenser(exchanger: _Exchanger) -> State:
 
 def _evaporator(exchanger: _Exchanger) -> State:
     pressure, flow = exchanger.pressure, exchanger.inlets["flow_tube"]
-    line = water.saturation(pressure)
+    line = WATER.saturation(pressure)
     t_sat, t_in = float(line.temperature), exchanger.inlets["t_tube_in"] + ZERO_CELSIUS
-    preheating = float(line.liquid.enthalpy - water.liquid(t_in, pressure).enthalpy)
+    preheating = float(line.liquid.enthalpy - WATER.liquid(t_in, pressure).enthalpy)
     alpha_boiling = exchanger.tube_film(flow, line.liquid)
 
     def zones(progress: float) -> list[_Zone]:
@@ -150,9 +161,9 @@ def _evaporator(exchanger: _Exchanger) -> State:
         ]
         if progress > 1:
             t_out = t_sat + progress - 1
-            reheating = float(water.vapor(t_out, pressure).enthalpy - line.vapor.enthalpy)
-            steam = water.vapor((t_sat + t_out) / 2, pressure)
-            alpha = exchanger.tube_film(flow, steam, "gnielinski")
+            reheating = float(WATER.vapor(t_out, pressure).enthalpy - line.vapor.enthalpy)
+            steam = WATER.vapor((t_sat + t_out) / 2, pressure)
+            alpha = exchanger.tube_film(flow, steam, GNIELINSKI)
             found.append(_Zone(-flow * reheating, t_sat, t_out, alpha))
         return found
 
@@ -168,7 +179,7 @@ def _liquid(exchanger: _Exchanger) -> State:
 
     def zones(approach: float) -> list[_Zone]:
         t_out = t_in + approach * (exchanger.t_annulus - t_in)
-        state = water.liquid((t_in + t_out) / 2, exchanger.pressure)
+        state = WATER.liquid((t_in + t_out) / 2, exchanger.pressure)
         duty = flow * float(state.cp) * (t_in - t_out)
         return [_Zone(duty, t_in, t_out, exchanger.tube_film(flow, state))]
 

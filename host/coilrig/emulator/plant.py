@@ -6,7 +6,7 @@ from dataclasses import replace
 from math import ceil, exp
 
 from coilrig.emulator.forward import State, steady_state
-from coilrig.physics.films.single_phase import PowerLaw
+from coilrig.physics.films.laws import PowerLaw
 from coilrig.rig.measurements import in_default_unit
 from coilrig.rig.model import Rig
 from coilrig.rig.units import Amount
@@ -106,5 +106,5 @@ class Plant:
         stated = self.rig.constants | settings
         # The ambient pressure and the temperatures come first, as other amounts refer to them.
         for name in sorted(stated, key=lambda name: (name != "p_ambient", name[0] != "t")):
-            state[name] = float(in_default_unit(name, stated[name], state))
+            state[name] = float(in_default_unit(self.rig, name, stated[name], state))
         return state

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 from coilrig.emulator.forward import State
 from coilrig.rig.channels import Channel
+from coilrig.rig.flows import metered_density
 from coilrig.rig.identity import wired_signals
-from coilrig.rig.measurements import metered_density
 from coilrig.rig.model import Rig
 from coilrig_core.calibration import evaluate
 
@@ -17,6 +17,7 @@ _RELATIVE_NOISE = 0.003
 
 class Sensors:
     def __init__(self, rig: Rig, seed: int = 0, noise: float = 1.0) -> None:
+        self._rig = rig
         self._channels = {name: rig.channels[name] for name in wired_signals(rig)}
         self._inverses = {name: _inverse(channel) for name, channel in self._channels.items()}
         self._random, self._noise = random.Random(seed), noise
@@ -39,7 +40,7 @@ class Sensors:
     def _density(self, flow: str, state: State) -> float:
         key = flow, f"{state['t_tube_in']:.1f}", f"{state['t_annulus_in']:.1f}"
         if key not in self._densities:
-            self._densities[key] = float(metered_density(flow, state))
+            self._densities[key] = float(metered_density(self._rig, flow, state))
         return self._densities[key]
 
 

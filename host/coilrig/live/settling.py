@@ -50,7 +50,9 @@ def movement(recent: Recent, name: str) -> str:
         return "within limits"
     noisy = abs(judged.drift) <= judged.limits.drift
     size = judged.scatter if noisy else judged.drift
-    number = figures(from_default(name, size, channel.unit, recent.present(), difference=True), 2)
+    number = figures(
+        from_default(recent.rig, name, size, channel.unit, recent.present(), difference=True), 2
+    )
     unit = unit_text(channel.unit, difference=True)
     if noisy:
         return f"scattering {number} {unit}"

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Mapping
 
-from coilrig.physics.arrays import as_array
-from coilrig.rig.measurements import INLETS, ROOM_C, in_default_unit
+from coilrig.rig.flows import usable_conditions
+from coilrig.rig.measurements import in_default_unit
+from coilrig.rig.model import Rig
 from coilrig.rig.quantities import MEASURED
 from coilrig.rig.units import Amount, Unit
 
@@ -40,19 +41,22 @@ def clock(seconds: float) -> str:
 
 
 def to_default(
-    name: str, amount: Amount, means: Mapping[str, float], *, difference: bool = False
+    rig: Rig, name: str, amount: Amount, means: Mapping[str, float], *, difference: bool = False
 ) -> float:
     """As `in_default_unit`, but a volume flow keeps a density while its thermometer is out."""
-    conditions = {key: as_array(value) for key, value in means.items()}
-    for inlet in INLETS.values():
-        if not 1 < means.get(inlet, 0.0) < 190:
-            conditions[inlet] = as_array(ROOM_C)
-    return float(in_default_unit(name, amount, conditions, difference=difference))
+    conditions = usable_conditions(rig, means)
+    return float(in_default_unit(rig, name, amount, conditions, difference=difference))
 
 
 def from_default(
-    name: str, value: float, unit: Unit, means: Mapping[str, float], *, difference: bool = False
+    rig: Rig,
+    name: str,
+    value: float,
+    unit: Unit,
+    means: Mapping[str, float],
+    *,
+    difference: bool = False,
 ) -> float:
-    zero = 0.0 if difference else to_default(name, Amount(0.0, unit), means)
-    size = to_default(name, Amount(1.0, unit), means, difference=True)
+    zero = 0.0 if difference else to_default(rig, name, Amount(0.0, unit), means)
+    size = to_default(rig, name, Amount(1.0, unit), means, difference=True)
     return (value - zero) / (-size if unit.vacuum and not difference else size)

@@ -50,6 +50,29 @@ def combine(parts: Sequence[Measurements]) -> Measurements:
     return whole
 
 
+def end_to_end(parts: Sequence[Measurements]) -> Measurements:
+    """Join them in the order given and with every row, whatever their own clocks say."""
+    timed = all("time" in part.columns for part in parts)
+    times, end = [], 0.0
+    for part in parts:
+        if not len(part):
+            raise CoilrigError(f"{_name(part)} has no rows, so it cannot be a point; leave it out")
+        if timed:
+            time = part.columns["time"]
+            times.append(time - time[0] + end)
+            end = times[-1][-1] + (np.median(np.diff(time)) if len(time) > 1 else 1.0)
+    rest = [{name: x for name, x in part.columns.items() if name != "time"} for part in parts]
+    whole = combine(
+        [
+            replace(part, columns=own, start=None, windows=[])
+            for part, own in zip(parts, rest, strict=True)
+        ]
+    )
+    if timed:
+        whole.columns = {"time": np.concatenate(times), **whole.columns}
+    return whole
+
+
 def _name(part: Measurements) -> str:
     return ", ".join(origin.name for origin in part.origins) or "one input"
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -15,7 +16,7 @@ from coilrig.logs.structure.table import Table
 from coilrig.logs.time.dates import shown_order
 from coilrig.logs.time.timeline import Timeline, read_timeline
 from coilrig.progress import Progress, silent
-from coilrig.rig.measurements import Measurements, Notice, Origin
+from coilrig.rig.measurements import Measurements, Origin
 from coilrig.rig.model import Rig
 
 FilePath = str | os.PathLike[str]
@@ -29,7 +30,7 @@ def read_measurements(
     progress: Progress = silent,
 ) -> Measurements:
     """The quantities in text files or workbooks: all of them logs, or all tables of points."""
-    options = options or ReadOptions()
+    options = measuring.respelled(options or ReadOptions(), rig)
     mapping.check_names(options)
     files = [Path(paths)] if isinstance(paths, str | os.PathLike) else list(map(Path, paths))
     suits = partial(measuring.suits, rig=rig, options=options)
@@ -64,7 +65,7 @@ def _measurements(
         timeline.start,
         [Origin(path.name, sha256(path), format_name(table), len(timeline.rows))],
         [
-            Notice(notice.code, f"{path.name}: {notice.message}")
+            replace(notice, message=f"{path.name}: {notice.message}")
             for notice in (*table.notices, *timeline.notices)
         ],
     )

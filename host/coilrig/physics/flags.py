@@ -21,6 +21,12 @@ class Flag(IntFlag):
     UNDEFINED_COP = auto()
     UNSTEADY = auto()
     OUTLIER = auto()
+    DUTY_MISMATCH = auto()
+    UNKNOWN_FLOW = auto()
+    SATURATION_DOUBT = auto()
+    LOW_CORRECTION = auto()
+    VARYING_CP = auto()
+    STATED_OUTLET = auto()
 
     @property
     def code(self) -> str:
@@ -28,16 +34,19 @@ class Flag(IntFlag):
         return str(self.name).lower().replace("_", "-")
 
 
-# A point with one of these has no film coefficient.
-MEANINGLESS = (
+# A point with one of these has no U that a fit could use.
+NO_U = (
     Flag.MISSING_INPUT
     | Flag.PROPERTY_RANGE
     | Flag.NO_DUTY
     | Flag.NO_BOILING
     | Flag.TEMPERATURE_CROSS
     | Flag.ZONE_LENGTH
-    | Flag.FILM_RESISTANCE
+    | Flag.DUTY_MISMATCH
 )
+# These have a U, but no film by the energy balance.
+NO_FILM = Flag.FILM_RESISTANCE | Flag.UNKNOWN_FLOW
+MEANINGLESS = NO_U | NO_FILM
 
 
 def codes(mask: int) -> list[str]:

@@ -13,8 +13,7 @@ from coilrig.analysis.points.findings import Finding, finding
 from coilrig.analysis.points.tables import split_header
 from coilrig.analysis.result.analysis import Analysis
 from coilrig.errors import CoilrigError, suggest
-from coilrig.physics.arrays import Array, as_array
-from coilrig.physics.services.zones import Mask
+from coilrig.physics.arrays import Array, Mask, as_array
 from coilrig.physics.solve import dynamics
 from coilrig.physics.solve.rating import Rated
 from coilrig.prediction.rating.case import Case, case_of, in_default_units, one_amount
@@ -90,7 +89,7 @@ class Simulation:
         summary = {
             "format": FORMAT,
             **describe(self.case),
-            "length_m": self.case.model.geometry.length,
+            "length_m": self.case.model.surface.length,
             "form": self.form,
             "start": self.start and self.start.isoformat(),
             "samples": len(self.time),
@@ -268,7 +267,7 @@ def _run(
     steady = {key: values[rows] for key, values in rated.values.items()}
     with np.errstate(all="ignore"):
         inlets = case.inlets(columns).take(rows)
-        found = FORMS[form](case.model.geometry, inlets, steady, time[rows], fresh)
+        found = FORMS[form](case.model.surface, inlets, steady, time[rows], fresh)
     if form != "published" and "t_tube_out" in columns:
         del found["t_tube_out"]  # imposed, not predicted
     sound = np.isfinite([*found.values()]).all(axis=0)

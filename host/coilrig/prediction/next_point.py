@@ -9,25 +9,20 @@ import numpy as np
 from coilrig.analysis.checks import fits as fit_checks
 from coilrig.analysis.checks.points import check_points
 from coilrig.analysis.fitting import fits
+from coilrig.analysis.fitting.described import Correlation
 from coilrig.analysis.points.findings import Finding
 from coilrig.analysis.points.options import Options
 from coilrig.analysis.points.reduction import Points
 from coilrig.analysis.points.tables import as_measurements
 from coilrig.analysis.study import Study
 from coilrig.physics.arrays import ZERO_CELSIUS, Array, as_array
-from coilrig.physics.fluids import water
 from coilrig.rig.measurements import in_default_unit
 from coilrig.rig.model import Rig
 from coilrig.rig.units import Amount
-from coilrig.text import plain
 
-# How ln Re follows the level of each setting, until the points show better.
-_TUBE_TRENDS = {
-    "condenser": {"p_tube": 1.25, "flow_annulus": 0.3},
-    "evaporator": {"flow_tube": 1.0},
-    "liquid": {"flow_tube": 1.0},
-}
-_ANNULUS_TRENDS = {"flow_annulus": 1.0}
+_ANNULUS_TRENDS = {
+    "flow_annulus": 1.0
+}  # of its ln Re with each setting, until the points show better
 _TRUST = 0.05  # a setting must have moved about this much before the points overrule the trend
 _KELVIN = 40.0  # warms water enough to move its Re as much as a factor e in flow
 _VAGUE = 1e-3  # information assumed before any point, so that every direction has some
@@ -50,10 +45,10 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Outlook:
-    """The fits and warnings are as in result.json. The best candidate is first."""
+    """The best candidate is first."""
 
-    correlation: dict[str, Any] | None
-    joint: dict[str, Any] | None
+    correlation: Correlation | None
+    joint: Correlation | None
     warnings: list[Finding]
     candidates: list[Candidate]
 
@@ -66,19 +61,19 @@ def outlook(rig: Rig, taken: Any, remaining: Sequence[Mapping[str, Amount]] = ()
         return Outlook(None, None, [], unranked)
     with np.errstate(all="ignore"):
         work = Study(rig, measurements, Options())
-        found = plain(fits.describe(work.fits, work.points, []))
-        warnings = [*check_points(rig, work.operating, work.points)]
-        warnings += fit_checks.check_fits(work.fits)
+        found = fits.describe_all(work.fits, work.points, [])
+        warnings = [*check_points(work.operating, work.points)]
+        warnings += fit_checks.check_fits(work.fits, work.points)
         has_b = work.fits.tube is not None and work.fits.tube.is_free("b")
         ranked = _ranked(rig, work.points, remaining, has_b) if len(work.rows) and remaining else []
-    return Outlook(found["correlation"], found["joint"], plain(warnings), ranked or unranked)
+    return Outlook(found.correlation, found.joint, warnings, ranked or unranked)
 
 
 def _ranked(
     rig: Rig, points: Points, remaining: Sequence[Mapping[str, Amount]], has_b: bool
 ) -> list[Candidate]:
     """By D-optimality in (1, ln Re_tube, ln Re_annulus), where the joint fit is nearly linear."""
-    used = {name: as_array(values[points.usable]) for name, values in points.inputs.items()}
+    used = {name: as_array(values[points.has_u]) for name, values in points.inputs.items()}
     typical = {name: as_array(np.nanmean(values)) for name, values in used.items()}
     names = [name for name in used if any(name in settings for settings in remaining)]
     if not names:
@@ -90,13 +85,19 @@ def _ranked(
 
     planned = np.array(
         [
-            moves(typical | {name: in_default_unit(name, x, typical) for name, x in one.items()})
+            moves(
+                typical | {name: in_default_unit(rig, name, x, typical) for name, x in one.items()}
+            )
             for one in remaining
         ]
     )
-    known, ahead = [np.ones(points.usable.sum())], [np.ones(len(remaining))]
-    for key, trends in (("re_tube", _TUBE_TRENDS[rig.service]), ("re_annulus", _ANNULUS_TRENDS)):
-        logs = np.log(points[key][points.usable])
+    known, ahead = [np.ones(points.has_u.sum())], [np.ones(len(remaining))]
+    for key, trends in (("re_tube", rig.model.service.trends), ("re_annulus", _ANNULUS_TRENDS)):
+        flow = key.replace("re_", "flow_")
+        stand_in = (
+            points.quantity(flow) if flow in rig.model.service.held else np.ones(len(points.mask))
+        )
+        logs = np.nan_to_num(np.log(points.results.get(key, stand_in)[points.has_u]))
         known.append(logs - logs.mean())
         prior = as_array([trends.get(name, 0.0) for name in names])
         centre = moves(used).mean(axis=0)
@@ -115,8 +116,9 @@ def _ranked(
 
 def _level(rig: Rig, name: str, columns: Mapping[str, Array]) -> Array:
     """A setting on the scale on which ln Re follows it most nearly in a straight line."""
-    if name == "p_tube" and rig.service == "condenser":
-        t_sat = water.saturation(columns[name] * 1e3).temperature - ZERO_CELSIUS
+    service = rig.model.service
+    if name == "p_tube" and service.changing == service.hot == "tube":
+        t_sat = rig.model.volatile.saturation(columns[name] * 1e3).temperature - ZERO_CELSIUS
         return np.log(t_sat - columns["t_annulus_in"])
     return columns[name] / _KELVIN if name.startswith("t_") else np.log(columns[name])
 

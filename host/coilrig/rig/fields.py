@@ -1,12 +1,13 @@
 """Building blocks for the sections of a rig file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, model_validator
 
 from coilrig.errors import CoilrigError, suggest
-from coilrig.rig.quantities import quantity
+from coilrig.physics.streams import SideName
+from coilrig.rig.quantities import canonical, quantity
 from coilrig.rig.units import Amount, parse_amount
 
 
@@ -26,10 +27,24 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
-        for key in data if isinstance(data, dict) else ():
+        if not isinstance(data, dict):
+            return data
+        data = respelled(data, cls.model_fields)
+        for key in data:
             if key not in cls.model_fields:
                 raise KeyProblem(key, f"unknown key; {suggest(key, cls.model_fields)}")
         return data
+
+
+def respelled(table: dict[str, Any], own: Container[str] = ()) -> dict[str, Any]:
+    """With `annulus` for `shell` in every key but those that are `own`."""
+    found: dict[str, Any] = {}
+    for key, value in table.items():
+        name = key if key in own or key.startswith("shell_") else canonical(key)
+        if name in found:
+            raise KeyProblem(key, f"is the same as {name}, which is there too; keep one")
+        found[name] = value
+    return found
 
 
 def by_quantity(table: Any, read: Callable[..., Any]) -> Any:
@@ -37,7 +52,7 @@ def by_quantity(table: Any, read: Callable[..., Any]) -> Any:
     if not isinstance(table, dict):
         raise CoilrigError("this needs to be a table with a key for each quantity")
     entries = {}
-    for name, value in table.items():
+    for name, value in respelled(table).items():
         try:
             entries[name] = read(value, *quantity(name).dimensions)
         except KeyProblem as problem:
@@ -59,9 +74,11 @@ def _positive(dimension: str) -> BeforeValidator:
 
 
 Metres = Annotated[float, _positive("length")]
+SquareMetres = Annotated[float, _positive("area")]
 Seconds = Annotated[float, _positive("time")]
 Conductivity = Annotated[float, _positive("conductivity")]
 Fraction = Annotated[float, _positive("fraction")]
 AmountsByQuantity = Annotated[
     dict[str, Amount], PlainValidator(lambda table: by_quantity(table, parse_amount))
 ]
+SideField = Annotated[SideName, BeforeValidator(canonical)]

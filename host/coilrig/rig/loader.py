@@ -14,9 +14,18 @@ from pydantic import ValidationError
 from coilrig.errors import CoilrigError, suggest
 from coilrig.rig.fields import KeyProblem
 from coilrig.rig.model import Rig
+from coilrig.rig.quantities import canonical
 
-PRESETS = ("helical-condenser", "helical-evaporator", "double-pipe")
+PRESETS = (
+    "helical-condenser",
+    "helical-evaporator",
+    "double-pipe",
+    "steam-heater",
+    "air-heater",
+    "unknown-bench",
+)
 _MAX_BYTES = 1 << 20
+_NUMBER = re.compile(r"\s*[-+]?\d+([.,]\d+)?([eE][-+]?\d+)?\s*")
 _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 # What word processors and web pages put in place of quotes, spaces and the minus sign.
 _AS_TYPED = str.maketrans("“”„\xa0\u202f\u3000−", '"""   -', "\ufeff\u200b")
@@ -73,6 +82,15 @@ def _parse_toml(text: str, origin: str) -> dict[str, Any]:
 
 
 def parse_rig(text: str, origin: str = "rig file") -> Rig:
+    try:
+        return _validated(text, origin)
+    except RecursionError as error:
+        raise CoilrigError(
+            f"{origin} nests lists or tables too deeply to be a rig file; check --rig"
+        ) from error
+
+
+def _validated(text: str, origin: str) -> Rig:
     data = _parse_toml(text, origin)
     if not data:
         raise CoilrigError(f"{origin} is empty; `coilrig init` writes a complete example")
@@ -96,6 +114,9 @@ def _describe(problem: Any, data: Any) -> str:
         message = "missing; add it (`coilrig init` writes a complete example)"
     elif isinstance(cause, Exception):
         message = str(cause)
+    elif keys and isinstance(problem["input"], str) and _NUMBER.fullmatch(problem["input"]):
+        number = problem["input"].strip().replace(",", ".")
+        message = f"a plain number has no quotes and a decimal point; write {keys[-1]} = {number}"
     else:
         message = f"found {problem['input']!r}; {problem['msg'].replace('Input should', 'it must')}"
     return f"{'.'.join(keys)}: {message}"
@@ -105,9 +126,10 @@ def _written_keys(location: tuple[Any, ...], data: Any, *, missing: bool) -> lis
     """The path as the file has it, without the union branches that pydantic adds."""
     keys = []
     for step in location:
-        if isinstance(data, dict) and step in data:
-            keys.append(str(step))
-            data = data[step]
+        written = {canonical(key): key for key in data} if isinstance(data, dict) else {}
+        if canonical(step) in written:
+            keys.append(written[canonical(step)])
+            data = data[keys[-1]]
     if missing and isinstance(location[-1], str):
         keys.append(location[-1])
     return keys

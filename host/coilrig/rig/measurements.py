@@ -3,19 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from coilrig.errors import CoilrigError
-from coilrig.physics.arrays import ZERO_CELSIUS, Array, as_array
+from coilrig.physics.arrays import Array, as_array
+from coilrig.rig import flows
 from coilrig.rig.model import Rig
 from coilrig.rig.units import Amount, Unit
 
-INLETS = {"flow_annulus": "t_annulus_in", "flow_tube": "t_tube_in"}
-_PRESSURES = {"flow_annulus": "p_annulus", "flow_tube": "p_tube"}
-ROOM_C = 20.0  # distillate is measured out at room temperature
+Level = Literal["warning", "note"]  # a note needs no action
 
 
 @dataclass(frozen=True)
@@ -24,6 +22,7 @@ class Notice:
 
     code: str
     message: str
+    level: Level = "warning"
 
 
 @dataclass(frozen=True)
@@ -70,8 +69,7 @@ class Measurements:
 def to_default_units(rig: Rig, readings: Mapping[str, tuple[ArrayLike, Unit]]) -> dict[str, Array]:
     """Convert readings, adding the rig's constants for quantities that were not read.
 
-    Gauge pressure gains the ambient pressure, and volume flow becomes mass flow with the
-    density at the stream's inlet.
+    Gauge pressure gains the ambient pressure, and whatever is read of a flow becomes mass flow.
     """
     stated: dict[str, tuple[ArrayLike, Unit]] = {
         name: (amount.value, amount.unit) for name, amount in rig.constants.items()
@@ -79,11 +77,11 @@ def to_default_units(rig: Rig, readings: Mapping[str, tuple[ArrayLike, Unit]]) -
     stated.update(readings)
     columns = {name: unit.to_default(as_array(values)) for name, (values, unit) in stated.items()}
     for name, (_, unit) in stated.items():
-        if unit.gauge:
-            columns[name] = columns[name] + _ambient(name, columns)
+        if unit.gauge and not flows.is_flow(name):
+            columns[name] = columns[name] + flows.ambient(name, columns)
     for name, (_, unit) in stated.items():
-        if unit.dimension == "volume flow":
-            columns[name] = columns[name] * metered_density(name, columns)
+        if flows.is_flow(name):
+            columns[name] = flows.mass_flow(rig, name, columns[name], unit, columns)
     shape = np.broadcast_shapes(*(np.shape(values) for values in columns.values()))
     return {
         name: as_array(values) if np.shape(values) == shape else np.full(shape, values)
@@ -91,26 +89,8 @@ def to_default_units(rig: Rig, readings: Mapping[str, tuple[ArrayLike, Unit]]) -
     }
 
 
-def metered_density(flow: str, columns: Mapping[str, Any]) -> Array:
-    """kg/m3 of the liquid that a volume flow meter on this stream sees."""
-    from coilrig.physics.fluids import water
-
-    inlet = INLETS.get(flow)
-    if inlet is not None and inlet not in columns:
-        raise CoilrigError(
-            f"{flow} is a volume flow, and turning it into mass flow needs {inlet}; "
-            f"supply {inlet}, or give {flow} in kg/s"
-        )
-    temperature = as_array(columns[inlet] if inlet else ROOM_C) + ZERO_CELSIUS
-    pressure = as_array(columns.get(_PRESSURES.get(flow, ""), np.nan)) * 1e3
-    # Pressure hardly moves a liquid's density, so a missing one must not cost the flow.
-    pressure = np.where(np.isnan(pressure), water.P_STANDARD, pressure)
-    boiling = water.saturation_at_temperature(temperature).pressure
-    return water.liquid(temperature, np.clip(pressure, boiling, water.P_LIQUID_MAX)).density
-
-
 def in_default_unit(
-    name: str, amount: Amount, columns: Mapping[str, Any], *, difference: bool = False
+    rig: Rig, name: str, amount: Amount, columns: Mapping[str, Any], *, difference: bool = False
 ) -> Array:
     """A setting, or with `difference` a limit, in the default unit of quantity `name`.
 
@@ -118,21 +98,10 @@ def in_default_unit(
     """
     if amount.unit.dimension == "fraction":
         return as_array(amount.difference * np.abs(columns[name]))
-    value = amount.difference if difference else amount.default
-    if amount.unit.dimension == "volume flow":
-        return value * metered_density(name, columns)
+    value = as_array(amount.difference if difference else amount.default)
+    if flows.is_flow(name):
+        convert = flows.mass_flow_step if difference else flows.mass_flow
+        return convert(rig, name, value, amount.unit, columns)
     if amount.unit.gauge and not difference:
-        return value + _ambient(name, columns)
-    return as_array(value)
-
-
-def _ambient(name: str, columns: Mapping[str, Any]) -> Array:
-    if name == "p_ambient":
-        raise CoilrigError("p_ambient is stated as a gauge pressure; it must be absolute")
-    if "p_ambient" not in columns:
-        raise CoilrigError(
-            f"{name} is a gauge pressure, and there is no ambient pressure to add to it. "
-            "Supply p_ambient from a barometer, or state it in the rig file under [constants], "
-            'as in p_ambient = "85.4 kPa". Use the barometer\'s own reading, not a sea-level value'
-        )
-    return as_array(columns["p_ambient"])
+        return value + flows.ambient(name, columns)
+    return value

@@ -2,13 +2,16 @@
 
 from contextlib import suppress
 from math import inf
-from typing import Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PositiveFloat, field_validator
+from pydantic import BeforeValidator, Field, PositiveFloat, field_validator, model_validator
 
 from coilrig.errors import CoilrigError
-from coilrig.physics.films.single_phase import FilmName, PowerLaw
-from coilrig.rig.fields import Fraction, Section
+from coilrig.physics.exchanger import Duty
+from coilrig.physics.films import catalogue
+from coilrig.physics.films.laws import PowerLaw
+from coilrig.rig.fields import Fraction, KeyProblem, Section
+from coilrig.rig.quantities import canonical
 
 MethodName = Literal["consistent", "published"]
 
@@ -42,9 +45,10 @@ class ExponentsSection(Section):
 
 class MethodSection(Section):
     name: MethodName = "consistent"
-    annulus: FilmName | Literal["power-law"] | None = None
+    annulus: str | None = None  # a film law, "power-law", or "fit" for none
     annulus_power_law: PowerLawSection | None = None
     annulus_limit: Fraction | None = None
+    duty: Annotated[Duty, BeforeValidator(canonical)] | None = None
     superheated_inlet: bool = False
     wilson_exponent: float | Literal["fit"] = 0.8
     exponents: ExponentsSection = ExponentsSection()
@@ -54,6 +58,20 @@ class MethodSection(Section):
     @classmethod
     def _plausible_exponent(cls, value: Any) -> Any:
         return checked_wilson_exponent(value)
+
+    @field_validator("annulus")
+    @classmethod
+    def _a_known_law(cls, name: str | None) -> str | None:
+        return name if name in (None, "power-law", "fit") else catalogue.named(str(name)).name
+
+    @model_validator(mode="after")
+    def _has_its_constants(self) -> Self:
+        if (self.annulus == "power-law") != (self.annulus_power_law is not None):
+            raise KeyProblem(
+                "annulus_power_law",
+                'goes together with annulus = "power-law", as { a = 0.023, b = 0.8, c = 0.4 }',
+            )
+        return self
 
 
 def checked_wilson_exponent(value: Any) -> float | Literal["fit"]:

@@ -2,19 +2,23 @@
 
 import re
 from functools import cached_property
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import PrivateAttr, field_validator, model_validator
+from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from coilrig.errors import CoilrigError
-from coilrig.physics.films.single_phase import COILED_ONLY, Film
-from coilrig.physics.surfaces.geometry import Geometry
+from coilrig.physics.exchanger import Exchanger
+from coilrig.physics.streams import SIDES, SideName
+from coilrig.physics.surfaces.base import Surface
 from coilrig.rig import quantities
 from coilrig.rig.campaign import CampaignSection
 from coilrig.rig.channels import Channel
 from coilrig.rig.device import AlarmSection, DeviceSection
-from coilrig.rig.exchanger import GeometrySection
-from coilrig.rig.fields import AmountsByQuantity, KeyProblem, Section
+from coilrig.rig.exchanger import build_exchanger
+from coilrig.rig.fields import AmountsByQuantity, KeyProblem, Section, SideField, respelled
+from coilrig.rig.fluids import FluidsSection
+from coilrig.rig.geometry import GeometrySection
+from coilrig.rig.meters import HOW_TO_METER, Metering
 from coilrig.rig.method import CorrelationSection, MethodSection
 from coilrig.rig.network import MqttSection
 from coilrig.rig.sources import Source, check_wiring
@@ -22,6 +26,8 @@ from coilrig.rig.steadiness import SteadySection
 from coilrig.rig.units import parse_unit
 
 RIG_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,39}")  # safe as a topic level and a file name
+_METERING = set(Metering.model_fields)
+_READ_FOR_A_FLOW = ("time", "mass", "volume", "pressure")
 
 
 class Rig(Section):
@@ -29,7 +35,10 @@ class Rig(Section):
     id: str
     name: str = ""
     service: quantities.Service
-    geometry: GeometrySection
+    phase_change: SideField | None = None
+    hot: SideField | None = None
+    fluids: FluidsSection = Field(default_factory=FluidsSection)
+    geometry: GeometrySection = GeometrySection()
     constants: AmountsByQuantity = {}  # noqa: RUF012 - pydantic copies defaults
     sources: dict[str, Source] = {}  # noqa: RUF012
     channels: dict[str, Channel] = {}  # noqa: RUF012
@@ -49,23 +58,37 @@ class Rig(Section):
         return self._text
 
     @cached_property
-    def exchanger(self) -> Geometry:
-        return self.geometry.build()
+    def model(self) -> Exchanger:
+        changing = self.phase_change or "tube"
+        return build_exchanger(self.service, changing, self.geometry, self.fluids, self.method)
 
     @property
+    def exchanger(self) -> Surface:
+        """The model's surface, under the name that scripts know it by."""
+        return self.model.surface
+
+    @property
+    def hot_side(self) -> SideName | None:
+        """Where nothing tells the two sides apart, the hot one is called the tube."""
+        model = self.model
+        alike = (
+            not (model.surface.tube or model.surface.annulus)
+            and self.fluids.tube == self.fluids.annulus
+        )
+        alike = alike and model.duty not in SIDES
+        return self.hot or model.service.hot or ("tube" if alike else None)
+
+    @cached_property
     def required(self) -> tuple[str, ...]:
-        """The quantities without which no point can be reduced."""
-        return quantities.required(self.service, superheated_inlet=self.method.superheated_inlet)
+        """What a point is reduced from: this rig's channels and constants, if they suffice."""
+        declared = {*self.channels, *self.constants}
+        needed = self.model.needs(declared)
+        return needed if declared.issuperset(needed) else self.model.needs(quantities.MEASURED)
 
-    @property
-    def annulus_film(self) -> Film:
-        chosen = self.method.annulus
-        if chosen is None:
-            return "gnielinski" if self.geometry.coil_diameter is None else "manlapaz-churchill"
-        if chosen == "power-law":
-            assert self.method.annulus_power_law is not None
-            return self.method.annulus_power_law.build()
-        return chosen
+    @field_validator("channels", mode="before")
+    @classmethod
+    def _shell_is_annulus(cls, table: Any) -> Any:
+        return respelled(table) if isinstance(table, dict) else table
 
     @field_validator("id")
     @classmethod
@@ -88,21 +111,20 @@ class Rig(Section):
             section = "channels" if isinstance(ambient, Channel) else "constants"
             raise KeyProblem(f"{section}.p_ambient", "must be an absolute pressure")
         check_wiring(self.sources, self.channels, self.device.alarm_pin)
-        self._check_annulus_film()
+        self._check_sides()
         return self
 
-    def _check_annulus_film(self) -> None:
-        chosen = self.method.annulus
-        if chosen in COILED_ONLY and self.geometry.coil_diameter is None:
+    def _check_sides(self) -> None:
+        service = self.model.service
+        if self.phase_change and not service.changing:
             raise KeyProblem(
-                "method.annulus",
-                f"{chosen} is for coils; give geometry.coil_diameter, "
-                "or choose gnielinski, dittus-boelter or power-law",
+                "phase_change", 'needs service = "condenser" or "evaporator"; or leave it out'
             )
-        if (chosen == "power-law") != (self.method.annulus_power_law is not None):
+        if self.hot and service.hot not in (None, self.hot):
             raise KeyProblem(
-                "method.annulus_power_law",
-                'goes together with annulus = "power-law", as { a = 0.023, b = 0.8, c = 0.4 }',
+                "hot",
+                f"in {service} the {service.hot} is the hot side. If it is the other side that "
+                'changes phase, say so with phase_change = "tube" or "annulus"',
             )
 
 
@@ -110,8 +132,18 @@ def _check_dimensions(name: str, channel: Channel) -> None:
     key = f"channels.{name}"
     try:
         dimensions = quantities.quantity(name).dimensions
+        if "mass flow" not in dimensions and (given := channel.model_fields_set & _METERING):
+            key = f"channels.{name}.{min(given)}"
+            raise CoilrigError("is only for a flow")
         key = f"channels.{name}.unit"
-        parse_unit(channel.unit.name, *dimensions)
+        if (
+            channel.unit.dimension in _READ_FOR_A_FLOW
+            and "mass flow" in dimensions
+            and not channel.metered
+        ):
+            raise CoilrigError(f"is a {channel.unit.dimension}; {HOW_TO_METER}")
+        parse_unit(channel.unit.name, *(channel.metered or dimensions))
+        dimensions += channel.metered * (channel.meter(channel.unit.dimension) is not None)
         if channel.limit:
             key = f"channels.{name}.limit"
             parse_unit(channel.limit.unit.name, *dimensions, "fraction")  # % is of the reading

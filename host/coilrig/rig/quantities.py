@@ -1,7 +1,8 @@
-"""The quantities of an experiment: their default units, and which ones a service needs."""
+"""The quantities of an experiment: their labels and default units."""
 
+import re
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from coilrig.errors import CoilrigError, suggest
 
@@ -24,7 +25,7 @@ def _pressure(label: str) -> Quantity:
 
 
 def _flow(label: str) -> Quantity:
-    return Quantity(label, "kg/s", ("mass flow", "volume flow"))
+    return Quantity(label, "kg/s", ("mass flow", "volume flow", "standard volume flow"))
 
 
 MEASURED: dict[str, Quantity] = {
@@ -41,20 +42,18 @@ MEASURED: dict[str, Quantity] = {
     "q_absorber": Quantity("absorber duty", "W", ("power",)),
     "q_generator": Quantity("generator duty", "W", ("power",)),
     "q_evaporator": Quantity("evaporator duty", "W", ("power",)),
+    "p_tube_out": _pressure("tube outlet pressure"),
+    "t_ambient": _temperature("ambient temperature"),
+    "t_wall": _temperature("wall temperature"),
 }
 LABELS = ("series", "solution")  # text that groups points
 
-_ANNULUS = ("t_annulus_in", "t_annulus_out", "flow_annulus")
-_REQUIRED: dict[Service, tuple[str, ...]] = {
-    "condenser": ("p_tube", "t_tube_out", *_ANNULUS),
-    "evaporator": ("p_tube", "t_tube_in", "t_tube_out", "flow_tube", *_ANNULUS),
-    "liquid": ("t_tube_in", "t_tube_out", "flow_tube", *_ANNULUS),
-}
+COUNTERFLOW = "counterflow"  # a column of 1 and 0, where a table gives each point's arrangement
 
 
-def required(service: Service, *, superheated_inlet: bool = False) -> tuple[str, ...]:
-    extra = ("t_tube_in",) if service == "condenser" and superheated_inlet else ()
-    return _REQUIRED[service] + extra
+def canonical(name: Any) -> Any:
+    """`shell` is another name for the annulus."""
+    return re.sub(r"(?<![a-z])shell(?![a-z])", "annulus", name) if isinstance(name, str) else name
 
 
 def quantity(name: str) -> Quantity:

@@ -56,7 +56,7 @@ class Amount:
         return f"{self.value:g} {self.unit}"
 
 
-_US_GALLON = 3.785411784e-3
+_US_GALLON, _FOOT, _POUND = 3.785411784e-3, 0.3048, 0.45359237
 
 # Dimension: (name, scale, other spellings). Case, spaces and dots do not matter.
 _TABLE: dict[str, list[tuple[str, float, str]]] = {
@@ -78,6 +78,9 @@ _TABLE: dict[str, list[tuple[str, float, str]]] = {
         ("inHg", 3.386388640341, '"hg'),
         ("torr", 101.325 / 760, ""),
         ("cmHg", 1.33322387415, ""),
+        ("mmH2O", 9.80665e-3, "mmwc mmwg"),
+        ("cmH2O", 9.80665e-2, ""),
+        ("inH2O", 0.249089, "inwc inwg"),
         ("kgf/cm2", 98.0665, "kg/cm2"),
     ],
     "mass flow": [
@@ -86,9 +89,9 @@ _TABLE: dict[str, list[tuple[str, float, str]]] = {
         ("g/min", 1e-3 / 60, ""),
         ("kg/min", 1 / 60, ""),
         ("kg/h", 1 / 3600, ""),
-        ("lb/s", 0.45359237, "lbm/s"),
-        ("lb/min", 0.45359237 / 60, "lbm/min"),
-        ("lb/h", 0.45359237 / 3600, "lbm/h"),
+        ("lb/s", _POUND, "lbm/s"),
+        ("lb/min", _POUND / 60, "lbm/min"),
+        ("lb/h", _POUND / 3600, "lbm/h"),
     ],
     "volume flow": [
         ("m3/s", 1.0, ""),
@@ -99,10 +102,57 @@ _TABLE: dict[str, list[tuple[str, float, str]]] = {
         ("mL/s", 1e-6, "cm3/s"),
         ("mL/h", 1e-6 / 3600, ""),
         ("m3/h", 1 / 3600, ""),
+        ("m3/min", 1 / 60, ""),
         ("GPM", _US_GALLON / 60, "gal/min usgpm"),
+        ("GPH", _US_GALLON / 3600, "gal/h"),
+        ("CFM", _FOOT**3 / 60, "ft3/min acfm"),
     ],
+    "standard volume flow": [
+        ("Nm3/s", 1.0, ""),
+        ("Nm3/h", 1 / 3600, ""),
+        ("NL/min", 1e-3 / 60, "nlpm ln/min"),
+        ("NL/h", 1e-3 / 3600, ""),
+        ("Sm3/h", 1 / 3600, "scmh"),
+        ("SLPM", 1e-3 / 60, "slm sl/min"),
+        ("sccm", 1e-6 / 60, ""),
+        ("SCFM", _FOOT**3 / 60, ""),
+        ("SCFH", _FOOT**3 / 3600, ""),
+    ],
+    "mass": [("kg", 1.0, ""), ("g", 1e-3, "gram grams"), ("lb", _POUND, "lbm lbs")],
+    "volume": [
+        ("m3", 1.0, ""),
+        ("L", 1e-3, "dm3"),
+        ("mL", 1e-6, "cm3 cc"),
+        ("gal", _US_GALLON, ""),
+    ],
+    "area": [
+        ("m2", 1.0, ""),
+        ("cm2", 1e-4, ""),
+        ("mm2", 1e-6, ""),
+        ("ft2", _FOOT**2, "sqft"),
+        ("in2", 0.0254**2, "sqin"),
+    ],
+    "density": [("kg/m3", 1.0, ""), ("g/cm3", 1e3, "g/ml kg/l"), ("lb/ft3", _POUND / _FOOT**3, "")],
+    "heat capacity": [
+        ("J/(kg K)", 1.0, "j/kg/k j/kg-k j/kgc j/kgdegc"),
+        ("kJ/(kg K)", 1e3, "kj/kg/k kj/kg-k kj/kgc kj/kgdegc j/gk j/gdegc"),
+        ("Btu/(lb degF)", 4186.8, "btu/lbf btu/lb/f btu/lbmf"),
+    ],
+    "viscosity": [
+        ("Pa s", 1.0, "pa-s kg/ms ns/m2"),
+        ("mPa s", 1e-3, "mpa-s centipoise"),
+        ("cP", 1e-3, ""),
+    ],
+    "kinematic viscosity": [("m2/s", 1.0, ""), ("cSt", 1e-6, "mm2/s")],
+    "thermal resistance": [("m2 K/W", 1.0, "km2/w"), ("m2 K/kW", 1e-3, "")],
     "power": [("W", 1.0, "watt watts"), ("kW", 1e3, "")],
-    "length": [("m", 1.0, ""), ("mm", 1e-3, ""), ("cm", 1e-2, ""), ("in", 0.0254, "inch inches")],
+    "length": [
+        ("m", 1.0, ""),
+        ("mm", 1e-3, ""),
+        ("cm", 1e-2, ""),
+        ("in", 0.0254, "inch inches"),
+        ("ft", _FOOT, "feet foot"),
+    ],
     "time": [
         ("s", 1.0, "sec secs second seconds"),
         ("ms", 1e-3, "msec"),
@@ -110,7 +160,10 @@ _TABLE: dict[str, list[tuple[str, float, str]]] = {
         ("h", 3600.0, "hr hrs hour hours"),
         ("d", 86400.0, "day days"),
     ],
-    "conductivity": [("W/(m K)", 1.0, "w/m/k w/m-k w/mc w/mdegc w/m1k")],
+    "conductivity": [
+        ("W/(m K)", 1.0, "w/m/k w/m-k w/mc w/mdegc w/m1k"),
+        ("Btu/(h ft degF)", 1.730735, "btu/hftf btu/hrftf btu/hrftdegf"),
+    ],
     "voltage": [("V", 1.0, "vdc volt volts"), ("mV", 1e-3, "mvdc")],
     "current": [("mA", 1.0, "madc"), ("A", 1e3, "adc amp amps")],
     "frequency": [("Hz", 1.0, ""), ("kHz", 1e3, "")],
@@ -184,7 +237,8 @@ def parse_amount(text: object, *dimensions: str) -> Amount:
     match = _AMOUNT.fullmatch(str(text).replace("−", "-"))
     units = f" ({unit_names(*dimensions)})" if dimensions else ""
     if match is None or not match[2]:
-        raise CoilrigError(f"{text!r} needs a number and its unit{units} together in quotes")
+        like = f', as in "{match[1]} {_TABLE[dimensions[0]][0][0]}"' if match and dimensions else ""
+        raise CoilrigError(f"{text!r} needs a number and its unit{units} together in quotes{like}")
     return Amount(_value(match[1], text), parse_unit(match[2], *dimensions))
 
 
@@ -213,7 +267,9 @@ def parse_rate(text: object, *dimensions: str) -> Amount:
     match = re.fullmatch(r"(.*)(?:/|\sper\s)\s*(\w+)\s*", str(text))
     period = find_unit(match[2]) if match else None
     stated = _AMOUNT.fullmatch(match[1]) if match else None
-    if not (match and stated and find_unit(stated[2]) and period and period.dimension == "time"):
+    unit = find_unit(stated[2]) if stated else None
+    changes = unit and unit.dimension not in ("mass", "volume")  # as "0.03 L/min" would have it
+    if not (match and changes and period and period.dimension == "time"):
         raise CoilrigError(
             f'{text!r} needs to be a change per time, such as "0.05 K/min" or "0.03 L/min per min"'
         )

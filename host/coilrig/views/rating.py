@@ -44,7 +44,7 @@ def rating_lines(rating: Rating) -> Iterator[str]:
 
 
 def simulation_lines(simulation: Simulation) -> Iterator[str]:
-    yield from _heading(simulation.case, simulation.case.model.geometry.length)
+    yield from _heading(simulation.case, simulation.case.model.surface.length or 0.0)
     summary = simulation.summary
     if simulation.response:
         yield f"A step at 0 s, {simulation.form} form:"
@@ -66,7 +66,7 @@ def simulation_lines(simulation: Simulation) -> Iterator[str]:
 
 
 def _heading(case: Case, length: float | None) -> Iterator[str]:
-    flow = "counterflow" if case.model.geometry.counterflow else "parallel flow"
+    flow = case.model.arrangement
     yield f"{case.rig.name or case.rig.id}, {flow}" + (f", {length:g} m" if length else "")
     yield case.correlation.describe()
     yield ""

@@ -21,6 +21,7 @@ _BASES = {
     "detected": "from steady windows",
     "campaign": "from the campaign's windows",
     "manual": "from windows set by hand",
+    "files": "a file each",
 }
 _ANNULUS_BASES = {
     "assumed": "the rig file's correlation as a power law, not measured",

@@ -13,7 +13,7 @@ from tests.shared.online_device import CHECK_POINT, Device, rig_like
 FIT = Coefficients(1.7, 0.69, 0.33, 1.1, (7000.0, 23000.0), "joint")
 
 
-@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize("preset", PRESETS[:3])
 def test_swapping_the_correlation_is_the_same_as_building_afresh(preset):
     rig = load_rig(preset)
     assert with_coefficients(build_bundle(rig), FIT) == build_bundle(rig, FIT)

@@ -9,7 +9,7 @@ from coilrig import load_rig
 from coilrig.emulator.forward import steady_state
 from coilrig.emulator.plant import Plant
 from coilrig.errors import CoilrigError
-from coilrig.physics.films.single_phase import PowerLaw
+from coilrig.physics.films.laws import PowerLaw
 from tests.shared.online_device import PARALLEL, rig_like
 
 

@@ -5,8 +5,8 @@ from functools import cache
 import pytest
 from hypothesis import strategies as st
 
-from coilrig.physics.fluids import water
-from coilrig.rig.quantities import required
+from coilrig import load_rig
+from coilrig.physics.fluids.water import WATER
 from tests.host.analysis.campaigns import edited_rig
 
 PRESETS = {
@@ -47,7 +47,7 @@ def rig_of(service, arrangement="counter"):
 
 
 def t_sat(kpa):
-    return float(water.saturation(kpa * 1e3).temperature) - 273.15
+    return float(WATER.saturation(kpa * 1e3).temperature) - 273.15
 
 
 @st.composite
@@ -80,7 +80,7 @@ def conditions(draw, service, *, metered=False):
 def wild_conditions(service):
     """Any finite numbers, mixed with ordinary ones so that the solver is reached too."""
     anything = st.floats(allow_nan=False, allow_infinity=False)
-    names = [name for name in required(service) if name in NOMINAL[service]]
+    names = [name for name in load_rig(PRESETS[service]).required if name in NOMINAL[service]]
 
     def near(value):
         scaled = st.floats(-12, 12).map(lambda power: value * 10**power)

@@ -10,7 +10,7 @@ from scipy.integrate import solve_ivp
 
 import coilrig
 from coilrig import CoilrigError
-from coilrig.physics.fluids import water as tables
+from coilrig.physics.fluids.water import WATER
 from coilrig.prediction.dynamics import replay
 from tests.host.analysis import campaigns
 from tests.host.analysis.campaigns import D_I, D_O, FLOW_AREA, water
@@ -113,7 +113,7 @@ def test_the_outlet_temperatures_alone_account_for_the_energy():
     run = simulate("liquid", {"t_tube_in": 70.0, "flow_annulus": 0.1}, **FINE)
     since, net, stored = run.time >= 0, 0.0, 0.0
     for side, flow, t_in, area in (("tube", 0.05, 70, BORE), ("annulus", 0.1, 20, FLOW_AREA)):
-        outlet = tables.liquid(run.model[f"t_{side}_out"][since] + 273.15, 101325.0)
+        outlet = WATER.liquid(run.model[f"t_{side}_out"][since] + 273.15, 101325.0)
         net += flow * np.trapezoid(water(t_in).h * 1e3 - outlet.enthalpy, run.time[since])
         stored += outlet.density[0] * area * 3.5 * (outlet.enthalpy[-1] - outlet.enthalpy[0])
     assert stored > 5000

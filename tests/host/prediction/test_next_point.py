@@ -31,7 +31,7 @@ def test_after_the_lowest_pressure_the_highest_adds_most(taken):
 def test_the_predicted_narrowing_is_what_taking_the_point_gives():
     taken = [6, 8, 11, 12, 14, 17]
     found, rest = after(taken)
-    assert found.correlation["b"] == pytest.approx(0.69, abs=0.01)
+    assert found.correlation.b == pytest.approx(0.69, abs=0.01)
     logs = np.log(coilrig.reduce(RIG, campaigns.condenser())["re_tube"])
     for candidate in found.candidates:
         more = [*taken, rest[candidate.index]]

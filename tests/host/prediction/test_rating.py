@@ -11,7 +11,7 @@ from iapws import IAPWS97
 import coilrig
 from coilrig import CoilrigError
 from coilrig.emulator.forward import steady_state
-from coilrig.physics.films.single_phase import PowerLaw
+from coilrig.physics.films.laws import PowerLaw
 from tests.host.analysis import campaigns
 from tests.host.analysis.campaigns import D_I, D_O, WALL, water
 from tests.host.prediction.cases import (

@@ -7,7 +7,7 @@ from typing import Any
 import serial
 
 from coilrig.acquire.transports.base import LinkDown
-from coilrig.acquire.transports.serial_port import explain_open_failure
+from coilrig.acquire.transports.serial_port import explain_open_failure, open_serial
 
 _PARITIES = {"none": serial.PARITY_NONE, "even": serial.PARITY_EVEN, "odd": serial.PARITY_ODD}
 
@@ -15,7 +15,7 @@ _PARITIES = {"none": serial.PARITY_NONE, "even": serial.PARITY_EVEN, "odd": seri
 def open_port(name: str, settings: dict[str, Any]) -> serial.Serial:
     """`settings` has baud, bits, parity and stop_bits. XON and XOFF are left to the reader."""
     try:
-        return serial.serial_for_url(
+        return open_serial(
             name,
             settings["baud"],
             bytesize=settings["bits"],

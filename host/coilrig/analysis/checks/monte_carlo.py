@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from math import sqrt
-from typing import Any
 
 import numpy as np
 
 from coilrig.analysis.fitting.correlation import Fit
-from coilrig.analysis.fitting.laws import FACTOR, B, C
+from coilrig.analysis.fitting.estimates import Drawn
+from coilrig.analysis.fitting.laws import PLACES, SIZE
 from coilrig.analysis.points.reduction import Points, evaluate
 from coilrig.analysis.uncertainty.propagation import Case, Source
 from coilrig.errors import CoilrigError
@@ -23,8 +23,8 @@ _MOST_CELLS = 2_000_000  # draws times points; each holds about 20 numbers
 class Spread:
     """`points[key]` has a summary for each point, and `fits[key]` one for each constant."""
 
-    points: dict[str, list[dict[str, Any]]]
-    fits: dict[str, dict[str, dict[str, Any]]]
+    points: dict[str, list[Drawn]]
+    fits: dict[str, dict[str, Drawn]]
 
 
 def simulate(
@@ -38,7 +38,7 @@ def simulate(
 ) -> Spread:
     """`sources` are the biases, drawn once for all points, and the scatter, drawn for each."""
     biases, scatter = sources
-    size = len(case[1]["flow_annulus"])
+    size = len(next(iter(case[1].values())))
     if draws * size > _MOST_CELLS:
         raise CoilrigError(
             f"{draws:,} draws of {size:,} points would not fit in memory; "
@@ -46,7 +46,7 @@ def simulate(
         )
     random = np.random.default_rng(seed)
     results = {key: np.empty((size, draws)) for key in evaluate(rig, *case).results}
-    constants = {key: np.empty((4, draws)) for key in fits}
+    constants = {key: np.empty((SIZE, draws)) for key in fits}
     for draw in range(draws):
         shifted = case
         for source in biases:
@@ -80,29 +80,32 @@ def _refit(fit: Fit, points: Points, random: np.random.Generator) -> Array:
     deviation = found.deviation * found.random_share
     deviation *= sqrt(found.freedom / random.chisquare(found.freedom))
     noise = deviation * random.standard_normal(len(found.residuals))
-    rows = fit.law.rows[points.usable[fit.law.rows]]
+    with np.errstate(all="ignore"):
+        rows = fit.law.rows[np.isfinite(fit.law.residuals(fit.constants, points))]
+    rows = rows[points.has_u[rows]]
     if len(rows) <= fit.free.sum():
-        return np.full(4, np.nan)
+        return np.full(SIZE, np.nan)
     constants = fit.law.on(rows).solve(fit.constants, fit.free, points)
     constants[fit.free] += found.inverse @ noise
     return constants
 
 
-def _constants(fit: Fit, drawn: Array) -> dict[str, dict[str, Any]]:
+def _constants(fit: Fit, drawn: Array) -> dict[str, Drawn]:
     with np.errstate(over="ignore"):
-        named = {"a": (0, np.exp(fit.law.to_ln_a @ drawn)), "b": (B, drawn[B]), "c": (C, drawn[C])}
-        named["annulus_factor"] = FACTOR, np.exp(drawn[FACTOR])
-    return {name: _summary(values) for name, (place, values) in named.items() if fit.free[place]}
+        named = {"a": np.exp(fit.law.to_ln_a @ drawn)}
+        for name in filter(fit.is_free, fit.law.names):
+            values, own = drawn[PLACES[name]], fit.constants[PLACES[name]]
+            named[name] = (
+                fit.value(name) * np.exp(values - own) if fit.is_logarithmic(name) else values
+            )
+    return {name: _summary(values) for name, values in named.items()}
 
 
-def _summary(drawn: Array) -> dict[str, Any]:
-    """`valid` is the share of draws that gave a number at all."""
+def _summary(drawn: Array) -> Drawn:
     values = drawn[np.isfinite(drawn)]
     if len(values) < 2:
-        return {"standard": None, "interval": None, "valid": 0.0}
+        return Drawn(None, None, 0.0)
     with np.errstate(all="ignore"):
-        return {
-            "standard": values.std(ddof=1),
-            "interval": np.percentile(values, [2.5, 97.5]),
-            "valid": len(values) / len(drawn),
-        }
+        return Drawn(
+            values.std(ddof=1), np.percentile(values, [2.5, 97.5]), len(values) / len(drawn)
+        )

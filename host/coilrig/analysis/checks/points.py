@@ -10,13 +10,14 @@ from coilrig.analysis.points.findings import Finding, extent, finding, named_poi
 from coilrig.analysis.points.operating import OperatingPoints
 from coilrig.analysis.points.reduction import Points
 from coilrig.analysis.points.steady import Index
-from coilrig.analysis.uncertainty.propagation import MANY_POINTS
+from coilrig.analysis.uncertainty.budgets import MANY_POINTS
 from coilrig.physics.arrays import ZERO_CELSIUS, Array
+from coilrig.physics.exchanger import Exchanger
 from coilrig.physics.films import boiling
-from coilrig.physics.films import single_phase as films
-from coilrig.physics.flags import MEANINGLESS, Flag
-from coilrig.physics.fluids import water
-from coilrig.rig.model import Rig
+from coilrig.physics.films.laws import SinglePhaseLaw
+from coilrig.physics.flags import NO_FILM, NO_U, Flag
+from coilrig.physics.streams import SIDES, SideName
+from coilrig.physics.surfaces.arrangement import LOWEST_SOUND_F
 
 _NOTES = Flag.EXCLUDED | Flag.NO_SUBCOOLING | Flag.WET_OUTLET
 _FLUX_MISMATCH = 1.5  # Rohsenow's duty over the measured one, or the reverse
@@ -26,70 +27,187 @@ _FLUX_MISMATCH = 1.5  # Rohsenow's duty over the measured one, or the reverse
 class _Flagged:
     """The points that share a flag."""
 
-    rig: Rig
     operating: OperatingPoints
     points: Points
     rows: Index
+
+    @property
+    def exchanger(self) -> Exchanger:
+        return self.points.exchanger
 
     def __getitem__(self, key: str) -> Array:
         return np.asarray(self.points[key][self.rows])
 
 
 def _missing_input(at: _Flagged) -> str:
-    names = ", ".join(name for name in at.rig.required if not np.isfinite(at[name]).all())
+    names = ", ".join(name for name in at.points.needed if not np.isfinite(at[name]).all())
+    if not names:
+        return (
+            "the outlet is not measurably superheated, so the tube shows neither its flow nor its "
+            "duty. Measure both flows, and take the duty from the annulus."
+        )
     cure = "fill in the table's empty cells"
     if at.operating.windows:
         cure = 'list the windows, and give this one its value: --window "START..END,NAME=VALUE"'
     return f"there is no reading of {names}. Check the sensor, or {cure}."
 
 
-def _heat_balance(at: _Flagged) -> str:
+def _property_range(at: _Flagged) -> str:
+    exchanger, inputs = at.exchanger, at.points.inputs
+    for side in SIDES:
+        fluid, pressure = exchanger.side(side).fluid, f"p_{side}"
+        if side == exchanger.service.changing:
+            line = exchanger.volatile.saturation_at_temperature(at["t_sat_c"] + ZERO_CELSIUS)
+            if np.isnan(line.pressure).any():
+                low, high = (end / 1e3 for end in exchanger.volatile.pressures)
+                name = pressure if pressure in inputs else exchanger.service.vapor_thermometer
+                return (
+                    f"{name} is off the saturation line of {fluid.name}, which is known from "
+                    f"{low:.3g} to {high:.4g} kPa. Check its unit, gauge against absolute "
+                    f"pressure, and fluids.{side}."
+                )
+        elif text := _outside(at, side):
+            return text
     return (
-        f"the tube stream's duty is {extent(100 * at['heat_balance'], '.0f')} % of the annulus "
-        f"duty, where the two should agree within {100 * at.rig.method.heat_balance_limit:g} %. "
+        "a temperature lies outside its fluid's properties, such as a vapour far above Tsat. "
+        "Check the units, and gauge against absolute pressure."
+    )
+
+
+def _outside(at: _Flagged, side: SideName) -> str | None:
+    fluid, inputs, name = at.exchanger.side(side).fluid, at.points.inputs, f"p_{side}"
+    ends = [at[key] for key in (f"t_{side}_in", f"t_{side}_out") if key in inputs]
+    pressure = at[name] if name in inputs else np.full(len(at.rows), np.nan)
+    _, cp = fluid.stream(ends[0] + ZERO_CELSIUS, ends[-1] + ZERO_CELSIUS, pressure * 1e3)
+    if not (bad := np.isnan(cp)).any():
+        return None
+    stated = np.isfinite(pressure[bad]).all()
+    where = f"{name} {extent(pressure[bad], '.4g')} kPa" if stated else "101.325 kPa"
+    cure = (
+        f"check {name}, and gauge against absolute" if stated else f"state {name} if it is another"
+    )
+    return (
+        f"the {side} is at {extent(np.concatenate([end[bad] for end in ends]), '.4g')} degC and "
+        f"{where}, where its stream would boil or condense, or has no properties: {fluid.name} "
+        f"{fluid.limits}. Check the units and fluids.{side}, and {cure}."
+    )
+
+
+def _duties(at: _Flagged) -> str:
+    return (
+        f"the tube stream's duty is {extent(100 * at['heat_balance'], '.0f')} % of the annulus duty"
+    )
+
+
+def _heat_balance(at: _Flagged) -> str:
+    if at.exchanger.duty in SIDES:
+        return (
+            f"{_duties(at)}. Q and U are from the {at.exchanger.duty}'s, as method.duty says; the "
+            "other side's Re and film still rest on its own flow meter."
+        )
+    return (
+        f"{_duties(at)}, where the two should agree within "
+        f"{100 * at.exchanger.heat_balance_limit:g} %. "
         "Insulate the exchanger, weigh both flows, and compare the thermometers in one bath."
+    )
+
+
+def _duty_mismatch(at: _Flagged) -> str:
+    return (
+        f"{_duties(at)}, so a sensor is dead, or a unit or a fluid is wrong, and U with it. Check "
+        'them; if you know which stream is right, say so as method.duty = "tube" or "annulus".'
+    )
+
+
+def _temperature_cross(at: _Flagged) -> str:
+    if "f_lmtd" in at.points.results and np.isfinite(at["lmtd_k"]).all():
+        return (
+            f"no exchanger with {at.exchanger.arrangement} can give these outlets, so there is no "
+            "F factor. Check the thermometers, and the passes and arrangement in the rig file."
+        )
+    return (
+        "the stream that gives heat is not the warmer one all along the tube, so there is no LMTD. "
+        "Check the channel assignment, counter against parallel flow, and gauge against absolute "
+        "pressure."
+    )
+
+
+def _film_resistance(at: _Flagged) -> str:
+    if at.exchanger.service.solves_for == "annulus" or (law := at.exchanger.annulus.film) is None:
+        return (
+            "the wall and Rohsenow's film exceed the measured resistance. Use --method consistent."
+        )
+    return (
+        f"the wall and the annulus film of {law.source} already exceed the measured resistance, so "
+        "that film is better than the correlation says, or a dimension is wrong. Q and U do not "
+        "rest on it, and the Wilson and joint fits use these points. Take the tube's film from "
+        "those, or choose another method.annulus."
     )
 
 
 def _sonic_inlet(at: _Flagged) -> str:
     return (
-        f"saturated steam at this flow would enter at Mach {extent(at['mach_inlet'], '.2f')}, so "
+        f"saturated vapour at this flow would enter at Mach {extent(at['mach_inlet'], '.2f')}, so "
         "the pressure, and Tsat with it, cannot be uniform along the tube. Treat alpha_tube as an "
-        "apparent value; measure the pressure at both ends, or condense less steam."
+        "apparent value; measure the pressure at both ends, or condense less."
     )
 
 
 def _out_of_range(at: _Flagged) -> str:
-    film = at.rig.annulus_film
-    low, high = films.re_range(film, at.rig.exchanger.annulus)
-    valid = f"from {low:.0f} to {high:.0f}" if low else f"up to {high:.0f}"
+    law, duct = at.exchanger.annulus.film, at.exchanger.surface.annulus
+    assert law is not None
+    if isinstance(law, SinglePhaseLaw) and duct:
+        low, high = law.re_range(duct)
+        valid = f"from {low:.0f} to {high:.0f}" if low else f"up to {high:.0f}"
+        found = (
+            f"the annulus Re is {extent(at['re_annulus'], '.0f')}, and "
+            f"{law.source if law.constants else law.name} holds "
+            f"{f'from {low:.0f}' if high == inf else valid}"
+        )
+    else:
+        found = f"the annulus's pressure is outside the range of {law.name}"
     return (
-        f"the annulus Re is {extent(at['re_annulus'], '.0f')}, and "
-        f"{film if isinstance(film, str) else 'the power law'} holds "
-        f"{f'from {low:.0f}' if high == inf else valid}. It was used all the same; choose another "
-        "correlation as method.annulus in the rig file, or leave these out with --exclude."
+        f"{found}. It was used all the same; choose another correlation as method.annulus in the "
+        "rig file, or leave these out with --exclude."
     )
 
 
 def _vapor_temperature(at: _Flagged) -> str:
-    superheat = at["superheat_k"]
-    vapor = water.saturation_at_temperature(at["t_sat_c"] + superheat + ZERO_CELSIUS)
-    offset = at["p_tube"] - vapor.pressure / 1e3
-    name = "t_tube_in" if at.rig.service == "condenser" else "t_tube_out"
-    found = f"{name} is {extent(superheat, '+.1f')} K from Tsat, beyond the sensors' limits."
+    """For points that lie on one side of Tsat."""
+    service, superheat = at.exchanger.service, at["superheat_k"]
+    pressure, condenses = f"p_{service.changing}", service.hot == service.changing
+    vapor = at.exchanger.volatile.saturation_at_temperature(
+        at["t_sat_c"] + superheat + ZERO_CELSIUS
+    )
+    offset = np.abs(at[pressure] - vapor.pressure / 1e3)
+    found = (
+        f"{service.vapor_thermometer} is {extent(superheat, '+.1f')} K from Tsat, beyond the "
+        "sensors' limits."
+    )
     if not np.isfinite(offset).all():
         return f"{found} Check that thermometer and the pressure transducer."
     zero = "check the transducer's zero and the barometer"
-    if np.median(superheat) > 0:
+    if superheat[0] > 0:
         return (
-            f"{found} Either the steam is superheated (set method.superheated_inlet = true) "
-            f"or p_tube reads {extent(np.abs(offset), '.2g')} kPa low ({zero})."
+            f"{found} Either the vapour is superheated (set method.superheated_inlet = true) "
+            f"or {pressure} reads {extent(offset, '.2g')} kPa low ({zero})."
         )
     other = "air makes up that much of it (purge, and test for leaks)"
-    if at.rig.service == "evaporator":
-        other += ", or the water leaves without boiling"
+    other += ", or the liquid leaves without boiling" * (not condenses)
+    return f"{found} Either {pressure} reads {extent(offset, '.2g')} kPa high ({zero}) or {other}."
+
+
+def _saturation_doubt(at: _Flagged) -> str:
+    if not {"t_annulus_in", "t_annulus_out"} <= at.points.inputs.keys():
+        return (
+            "Tsat was taken from the liquid's thermometer, which reads too low if that is "
+            "subcooled, and U is then wrong. Give p_annulus, or the vapour's temperature."
+        )
+    apart = np.abs(at["t_annulus_in"] - at["t_annulus_out"])
     return (
-        f"{found} Either p_tube reads {extent(np.abs(offset), '.2g')} kPa high ({zero}) or {other}."
+        f"t_annulus_in and t_annulus_out are {extent(apart, '.2g')} K apart, so they cannot both "
+        f"be Tsat, which was taken as {extent(at['t_sat_c'], '.1f')} degC. Each kelvin of error in "
+        f"it moves U by about {extent(100 / at['lmtd_k'], '.2g')} %. Give p_annulus to settle it."
     )
 
 
@@ -102,30 +220,24 @@ def _unsteady(at: _Flagged) -> str:
 
 
 def _no_subcooling(at: _Flagged) -> str:
-    liquid = "condensate" if at.rig.service == "condenser" else "feed"
+    liquid = "condensate" if at.exchanger.service.hot == "tube" else "feed"
     return (
         f"the {liquid} reads at or above Tsat and was taken as saturated liquid. If it reads well "
-        "above, check p_tube, and that no steam passes that thermometer."
+        "above, check p_tube, and that no vapour passes that thermometer."
     )
 
 
 _EXPLANATIONS: dict[Flag, str | Callable[[_Flagged], str]] = {
     Flag.MISSING_INPUT: _missing_input,
-    Flag.PROPERTY_RANGE: "a temperature or pressure lies outside the water properties (0 to 200 "
-    "degC, 0.61 to 1555 kPa), or a liquid stream would boil. Check the units, gauge against "
-    "absolute pressure, and p_annulus.",
+    Flag.PROPERTY_RANGE: _property_range,
     Flag.NO_DUTY: "a flow is not above zero, or a stream's temperature changes the wrong way. "
     "Check the flow meter, and that inlet and outlet are not swapped.",
     Flag.NO_BOILING: "the annulus does not bring the feed to the boil. Check p_tube and flow_tube, "
     "or heat more.",
-    Flag.TEMPERATURE_CROSS: "the stream that gives heat is not the warmer one all along the tube, "
-    "so there is no LMTD. Check the channel assignment, counter against parallel flow, and "
-    "gauge against absolute pressure.",
+    Flag.TEMPERATURE_CROSS: _temperature_cross,
     Flag.ZONE_LENGTH: "the single-phase zones alone would need more than the whole tube. Check "
     "t_tube_out, the length and the annulus flow.",
-    Flag.FILM_RESISTANCE: "the wall and the known film already exceed the measured resistance, "
-    "which leaves none for the other film. Check the annulus correlation, the flow and the "
-    "pressure.",
+    Flag.FILM_RESISTANCE: _film_resistance,
     Flag.EXCLUDED: "left out of the fits on request. Drop --exclude to use them again.",
     Flag.NO_SUBCOOLING: _no_subcooling,
     Flag.WET_OUTLET: "the outlet is not measurably superheated, so its quality comes from the duty "
@@ -139,20 +251,32 @@ _EXPLANATIONS: dict[Flag, str | Callable[[_Flagged], str]] = {
     Flag.UNSTEADY: _unsteady,
     Flag.OUTLIER: "further from the fit than the other points' scatter explains, and "
     "still in it. Look for a cause, then repeat the point or use --exclude.",
+    Flag.DUTY_MISMATCH: _duty_mismatch,
+    Flag.UNKNOWN_FLOW: "one stream has no flow that is measured, or that follows from its change "
+    "of temperature, so it has no Re or film. Q and U stand. Measure that flow.",
+    Flag.SATURATION_DOUBT: _saturation_doubt,
+    Flag.LOW_CORRECTION: f"the F factor is below {LOWEST_SOUND_F}, where a small error of "
+    "temperature moves it, and U, a long way. Raise the flows, so that the outlets cross less.",
+    Flag.VARYING_CP: "a stream's heat capacity changes so much along the exchanger that the LMTD "
+    "does not hold, as near a critical point. Q stands, but U is only an apparent one. Keep that "
+    "stream's change of temperature smaller.",
+    Flag.STATED_OUTLET: "an outlet temperature was stated as a constant, but an outlet changes "
+    "from point to point, so U is wrong wherever the constant is. Give its readings. If it was "
+    "not measured, leave the constant out: coilrig then does without it, or says that it cannot.",
 }
 
 
-def check_points(rig: Rig, operating: OperatingPoints, points: Points) -> Iterator[Finding]:
+def check_points(operating: OperatingPoints, points: Points) -> Iterator[Finding]:
+    notes = _NOTES | Flag.HEAT_BALANCE if points.exchanger.duty in SIDES else _NOTES
     for flag in Flag:
-        rows = np.flatnonzero(points.flagged(flag))
-        if len(rows):
+        for rows in _alike(points, flag):
             words = _EXPLANATIONS[flag]
-            text = (
-                words if isinstance(words, str) else words(_Flagged(rig, operating, points, rows))
-            )
-            fate = ", left out of the fits" if flag & MEANINGLESS else ""
+            text = words if isinstance(words, str) else words(_Flagged(operating, points, rows))
+            fate = ", left out of the fits" if flag & NO_U else ""
+            if flag & NO_FILM and "alpha_tube_w_m2k" in points.results:
+                fate = ", left out of the energy-balance fit"
             message = f"{named_points(rows).capitalize()}{fate}: {text}"
-            yield finding(flag.code, message, rows, "note" if flag & _NOTES else "warning")
+            yield finding(flag.code, message, rows, "note" if flag & notes else "warning")
     if "heat_flux_w_m2" in points.results:
         yield from _check_boiling(points)
     if len(operating) > MANY_POINTS:
@@ -163,11 +287,24 @@ def check_points(rig: Rig, operating: OperatingPoints, points: Points) -> Iterat
         )
 
 
+def _alike(points: Points, flag: Flag) -> list[Index]:
+    """The flagged rows, parted where one advice would not serve them all."""
+    flagged = points.flagged(flag)
+    parts = [flagged]
+    if flag == Flag.VAPOR_TEMPERATURE and flagged.any():
+        parts = [flagged & (sign * points["superheat_k"] > 0) for sign in (-1, 1)]
+    return [np.flatnonzero(part) for part in parts if part.any()]
+
+
 def _check_boiling(points: Points) -> Iterator[Finding]:
     rows = np.flatnonzero(points.usable)
     flux = points["heat_flux_w_m2"][rows]
-    if points.network is None:
-        area = points.geometry.outer_area / points.geometry.diameter_ratio
+    surface = points.exchanger.surface
+    line = points.exchanger.volatile.saturation_at_temperature(
+        points["t_sat_c"][rows] + ZERO_CELSIUS
+    )
+    if points.exchanger.service.solves_for == "annulus" and surface.area and surface.wall:
+        area = surface.area / surface.wall.ratio
         ratio = flux * area / points["q_w"][rows]
         if (off := np.abs(np.log(ratio)) > np.log(_FLUX_MISMATCH)).any():
             message = (
@@ -176,9 +313,7 @@ def _check_boiling(points: Points) -> Iterator[Finding]:
                 "coefficient describes this exchanger. Use --method consistent."
             )
             yield finding("flux-mismatch", message, rows[off])
-    elif (
-        over := flux > boiling.critical_flux(water.saturation(points["p_tube"][rows] * 1e3))
-    ).any():
+    elif (over := flux > boiling.critical_flux(line)).any():
         message = (
             f"{named_points(rows[over]).capitalize()}: the heat flux is above the critical flux "
             "of pool boiling, so the wall may be dry. Do not fit them with nucleate-boiling points."

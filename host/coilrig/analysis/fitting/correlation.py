@@ -2,41 +2,51 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
-from coilrig.analysis.fitting.estimates import Estimate, estimate, r_squared, span
+from coilrig.analysis.fitting.estimates import Estimate, estimate, span
 from coilrig.analysis.fitting.laws import (
     FACTOR,
-    B,
+    LEVEL,
+    OUTER_EXPONENT,
+    PLACES,
+    SIZE,
     C,
     EnergyBalance,
     Free,
+    FreeJoint,
     Joint,
-    Side,
     centre_of,
+    outer_shape,
+    padded,
     with_free,
 )
 from coilrig.analysis.points.reduction import Points
-from coilrig.analysis.points.series import Series
 from coilrig.analysis.points.steady import Index
 from coilrig.analysis.uncertainty.propagation import ANNULUS_CORRELATION, Propagation
 from coilrig.physics.arrays import Array
+from coilrig.physics.streams import SideName
 
 MIN_POINTS = 3
 MIN_JOINT_POINTS = 5
 
-_SYMBOLS = {"b": B, "c": C, "annulus_factor": FACTOR}
-_GROUPS = {"b": "re", "c": "pr"}
+GROUPS = {"b": "re", "c": "pr"}
+
 _LEAST_SPAN = {"b": 1.10, "c": 1.05}  # of Re and of Pr, largest over smallest
 # The widest 95 % half-width from the residuals at which a constant counts as found.
-_WIDEST = {"b": 0.25, "c": 0.1, "annulus_factor": 0.25}
-_PHYSICAL = {"b": (0.0, 2.5), "c": (0.0, 2.5), "annulus_factor": (0.2, 5.0)}
+_WIDEST = dict.fromkeys(PLACES, 0.25) | {"c": 0.1}
+_PHYSICAL = {
+    "b": (0.0, 2.5),
+    "c": (0.0, 2.5),
+    "annulus_factor": (0.2, 5.0),
+    "annulus_level": (1.0, 2e5),
+    "annulus_exponent": (0.0, 1.5),
+}
+_USUAL_OUTER_EXPONENT = {True: 0.8, False: 0.6}  # along a plain annulus, and across a bundle
+_LEAST_OUTER_SPAN = 1.3
 _LEAST_DEVIATION = 1e-4  # so that exact data cannot make a hopeless design look decisive
-_BAND_POINTS = 21
 _MOST_OUTLIERS = 20
-_MOST_SERIES = 100  # more are not the series of a planned campaign, and each costs a fit
 
 
 @dataclass(frozen=True)
@@ -64,14 +74,18 @@ class Fit:
         return not (self.unidentifiable or self.non_physical)
 
     def value(self, name: str) -> float:
-        value = self.constants[_SYMBOLS[name]]
-        return float(np.exp(value) if name == "annulus_factor" else value)
+        value = self.constants[PLACES[name]]
+        unit = self.law.typical_alpha if isinstance(self.law, FreeJoint) else 1.0
+        return float(unit * np.exp(value) if self.is_logarithmic(name) else value)
+
+    def is_logarithmic(self, name: str) -> bool:
+        return PLACES[name] == FACTOR
 
     def is_free(self, name: str) -> bool:
-        return bool(self.free[_SYMBOLS[name]])
+        return bool(self.free[PLACES[name]])
 
     def gradient(self, name: str) -> Array:
-        return np.eye(4)[_SYMBOLS[name], self.free]
+        return np.eye(SIZE)[PLACES[name], self.free]
 
     def random_width(self, name: str) -> float:
         error = self.estimate.standard_error(self.gradient(name), _LEAST_DEVIATION)
@@ -84,39 +98,63 @@ def spreads(exponent: str, values: Array) -> bool:
 
 
 def fit_energy_balance(
-    errors: Propagation, rows: Index, exponents: Exponents, side: Side = "tube"
+    errors: Propagation, rows: Index, exponents: Exponents, side: SideName = "tube"
 ) -> Fit | None:
-    if len(rows) < MIN_POINTS + exponents.free_all:
+    known = {f"nu_{side}", f"pr_{side}"} <= errors.points.results.keys()
+    if not known or len(rows) < MIN_POINTS + exponents.free_all:
         return None
     law = EnergyBalance(rows, centre_of(errors.points, rows, side), side)
-    start = np.array([0.0, exponents.fallback["b"], exponents.fallback["c"], 0.0])
+    start = padded(0.0, exponents.fallback["b"], exponents.fallback["c"])
     return _choose(law, start, errors, exponents)
 
 
 def fit_joint(errors: Propagation, rows: Index, exponents: Exponents) -> Fit | None:
     """None where too few points, or no change in either Re, leave nothing to separate."""
     points, exponents = errors.points, replace(exponents, free_all=False)
-    if points.network is None or len(rows) < MIN_JOINT_POINTS:
+    network = points.network
+    if network is None or not points.exchanger.has_nusselt("tube"):
         return None
-    if not any(spreads("b", points[key][rows]) for key in ("re_tube", "re_annulus")):
+    outer = outer_shape(points)[0] if network.alpha_annulus is None else network.alpha_annulus
+    rows = rows[(outer[rows] > 0) & (points["re_tube"][rows] > 0)]
+    if len(rows) < MIN_JOINT_POINTS:
         return None
-    law = Joint(rows, centre_of(points, rows, "tube"))
-    level = np.median(np.log(points["nu_tube"][rows]))
-    start = np.array([level, exponents.fallback["b"], exponents.fallback["c"], 0.0])
+    if not any(
+        spreads("b", values[rows]) for values in (points["re_tube"], outer_shape(points)[0])
+    ):
+        return None
+    centre, u = centre_of(points, rows, "tube"), points["u_w_m2k"][rows]
+    law, start = Joint(rows, centre), padded(0.0, exponents.fallback["b"], exponents.fallback["c"])
+    if network.alpha_annulus is None:
+        x, scale = (float(np.exp(np.log(each[rows]).mean())) for each in outer_shape(points))
+        law = FreeJoint(rows, centre, "tube", x, scale, 2 * float(np.median(u)))
+        start[OUTER_EXPONENT] = _USUAL_OUTER_EXPONENT[points.exchanger.surface.plain]
+    nu = points["nu_tube"][rows]
+    if not np.isfinite(nu).all():  # so start with half of the resistance on each side
+        nu = 2 * u * network.wall.ratio / law.conduction(points)
+        start[FACTOR] = np.median(np.log(2 * u / law.outer_film(start, points)[rows]))
+    start[LEVEL] = np.median(np.log(nu))
     return _choose(law, start, errors, exponents)
+
+
+def _outer_flow_varies(points: Points, rows: Index) -> bool:
+    if "flow_annulus" not in points.exchanger.service.held or len(rows) <= MIN_JOINT_POINTS:
+        return False
+    return span(points.quantity("flow_annulus")[rows]) >= _LEAST_OUTER_SPAN
 
 
 def _choose(law: EnergyBalance, start: Array, errors: Propagation, exponents: Exponents) -> Fit:
     """Fit the exponents that the data can tell, and hold the others."""
-    free = np.array([True, True, True, isinstance(law, Joint)])
+    free = np.isin(np.arange(SIZE), [LEVEL, *(PLACES[name] for name in law.names)])
+    if free[OUTER_EXPONENT]:
+        free[OUTER_EXPONENT] = _outer_flow_varies(errors.points, law.rows)
     narrow = {}
-    for name, group in _GROUPS.items():
+    for name, group in GROUPS.items():
         spread = span(law.column(errors.points, group))
         if name in exponents.held:
-            start[_SYMBOLS[name]], free[_SYMBOLS[name]] = exponents.held[name], False
+            start[PLACES[name]], free[PLACES[name]] = exponents.held[name], False
         elif spread < _LEAST_SPAN[name]:
             narrow[name] = f"{group.title()} spans only {100 * (spread - 1):.2g} %"
-            free[_SYMBOLS[name]] = exponents.free_all
+            free[PLACES[name]] = exponents.free_all
     if exponents.free_all:
         return _judged(_fit(law, start, free, errors), narrow)
     unresolved = dict(narrow)
@@ -148,7 +186,7 @@ def _linearised(law: EnergyBalance, constants: Array, free: Free, errors: Propag
 
 
 def _judged(fit: Fit, known: Mapping[str, str]) -> Fit:
-    fitted = [name for name in _SYMBOLS if fit.is_free(name)]
+    fitted = [name for name in fit.law.names if fit.is_free(name)]
     doubts = {name: why for name in fitted if (why := _doubt(fit, name))}
     breaches = {name: why for name in fitted if (why := _breach(fit, name))}
     return replace(fit, unidentifiable=doubts | dict(known), non_physical=breaches)
@@ -160,7 +198,7 @@ def _doubt(fit: Fit, name: str) -> str | None:
         return None
     if not width < 10:
         return "the points do not constrain it"
-    amount = f"{100 * width:.0f} %" if name == "annulus_factor" else f"{width:.2g}"
+    amount = f"{100 * width:.0f} %" if fit.is_logarithmic(name) else f"{width:.2g}"
     return f"the points' scatter alone leaves it uncertain by {amount}"
 
 
@@ -179,80 +217,3 @@ def outliers(fit: Fit, errors: Propagation) -> list[int]:
         law = fit.law.on(np.delete(fit.law.rows, worst))
         fit = _linearised(law, law.solve(fit.constants, fit.free, errors.points), fit.free, errors)
     return found
-
-
-def describe(fit: Fit, points: Points, series: list[Series]) -> dict[str, Any]:
-    """The fit as result.json has it."""
-    law, found = fit.law, fit.estimate
-    to_ln_a = law.to_ln_a
-    ln_a = float(to_ln_a @ fit.constants)
-    a = float(np.exp(ln_a)) if abs(ln_a) < 700 else np.nan
-    names = ["b", "c", "annulus_factor"] if isinstance(law, Joint) else ["b", "c"]
-    uncertainty = {"a": found.describe(a, to_ln_a[fit.free], log=True)} | {
-        name: found.describe(fit.value(name), fit.gradient(name), log=name == "annulus_factor")
-        for name in names
-        if fit.is_free(name)
-    }
-    re, pr = law.column(points, "re"), law.column(points, "pr")
-    document = {
-        "a": a,
-        **{name: fit.value(name) for name in names},
-        "ln_a": ln_a,
-        "r2": r_squared(law.observed(points), found.residuals),
-        **deviations(np.expm1(found.residuals)),
-        "held": [name for name in _GROUPS if not fit.is_free(name)],
-        "re_range": [re.min(), re.max()],
-        "pr_range": [pr.min(), pr.max()],
-        "points": law.rows + 1,
-        "identifiable": not fit.unidentifiable,
-        "physical": not fit.non_physical,
-        "standard_errors": {"ln_a": found.standard_error(to_ln_a[fit.free])}
-        | {name: found.standard_error(fit.gradient(name)) for name in "bc" if fit.is_free(name)},
-        "uncertainty": uncertainty,
-        "band": _band(fit, re),
-        "leave_one_series_out": _left_out(fit, points, series),
-    }
-    if not isinstance(law, Joint):
-        linear = law.solve(fit.constants, fit.free, points)
-        document["log_linear"] = {"ln_a": to_ln_a @ linear, "b": linear[B], "c": linear[C]}
-    return document
-
-
-def deviations(relative: Array) -> dict[str, float]:
-    with np.errstate(over="ignore"):
-        return {
-            "rms_deviation": float(np.sqrt(np.mean(relative**2))),
-            "max_deviation": float(np.abs(relative).max()),
-        }
-
-
-def _band(fit: Fit, measured_re: Array) -> dict[str, Any]:
-    """The fitted Nu and its 95 % interval over the range of Re, at the central Pr."""
-    re = np.geomspace(measured_re.min(), measured_re.max(), _BAND_POINTS)
-    pr = float(np.exp(fit.law.centre[1]))
-    terms = fit.law.terms(re, np.full(len(re), pr))
-    ln_nu = terms @ fit.constants
-    half = np.array([fit.estimate.half_width(row[fit.free]) for row in terms])
-    with np.errstate(over="ignore"):
-        nu, low, high = np.exp([ln_nu, ln_nu - half, ln_nu + half])
-    return {"pr": pr, "re": re, "nu": nu, "low": low, "high": high}
-
-
-def _left_out(fit: Fit, points: Points, series: list[Series]) -> dict[str, Any] | None:
-    """How well each series is predicted by the same fit to the others."""
-    misses = []
-    for one in series if len(series) <= _MOST_SERIES else []:
-        rest = np.setdiff1d(fit.law.rows, one.rows)
-        if len(rest) > fit.free.sum():
-            constants = fit.law.on(rest).solve(fit.constants, fit.free, points)
-            with np.errstate(all="ignore"):
-                misses.append((one, np.expm1(fit.law.on(one.rows).residuals(constants, points))))
-    if len(misses) < 2:
-        return None
-    return {
-        **deviations(np.concatenate([miss for _, miss in misses])),
-        "series": [
-            {"series": one.name, "solution": one.solution or None, **deviations(miss)}
-            for one, miss in misses
-        ],
-    }

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from math import hypot, sqrt
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +18,23 @@ _SPARE_POINTS = 6  # beyond one for each constant and each bias, to tell scatter
 _SHARES = np.geomspace(0.01, 1.0, 200)
 
 Residuals = Callable[[Array, Points], Array]
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """What a Monte Carlo check found. `valid` is the share of draws that gave a number at all."""
+
+    standard: float | None
+    interval: Array | None
+    valid: float
+
+
+@dataclass
+class Uncertain:
+    standard: float
+    interval: Array  # 95 %
+    budget: dict[str, float]
+    monte_carlo: Drawn | None = None
 
 
 @dataclass(frozen=True)
@@ -59,13 +75,13 @@ class Estimate:
         random, *biases = self.budget(gradient).values()
         return hypot(self.student * random, COVERAGE * hypot(*biases))
 
-    def describe(self, value: float, gradient: ArrayLike, *, log: bool = False) -> dict[str, Any]:
+    def describe(self, value: float, gradient: ArrayLike, *, log: bool = False) -> Uncertain:
         """Standard uncertainty, interval and budget. With `log`, the gradient is of ln(value)."""
         half = self.half_width(gradient) * np.array([-1.0, 1.0])
         budget = {name: x * (value if log else 1) for name, x in self.budget(gradient).items()}
         with np.errstate(all="ignore"):
             interval = value * np.exp(half) if log else value + half
-        return {"standard": hypot(*budget.values()), "interval": interval, "budget": budget}
+        return Uncertain(hypot(*budget.values()), interval, budget)
 
     def outliers(self, significance: float, smallest: float) -> Index:
         """The worst point, if the others make it improbable and its residual matters."""
@@ -141,3 +157,9 @@ def r_squared(observed: Array, residuals: Array) -> float:
 def span(values: Array) -> float:
     """The largest of these positive values over the smallest."""
     return float(values.max() / values.min())
+
+
+def deviations(relative: Array) -> tuple[float, float]:
+    """The root mean square, and the largest."""
+    with np.errstate(over="ignore"):
+        return float(np.sqrt(np.mean(relative**2))), float(np.abs(relative).max())

@@ -1,13 +1,24 @@
 """All the correlations of one set of points: the whole campaign, or one solution's part of it."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
 from coilrig.analysis.fitting import correlation
 from coilrig.analysis.fitting.correlation import Exponents, Fit
-from coilrig.analysis.fitting.laws import EnergyBalance, centre_of
+from coilrig.analysis.fitting.described import Correlation, describe
+from coilrig.analysis.fitting.estimates import deviations
+from coilrig.analysis.fitting.laws import (
+    OUTER_PR_EXPONENT,
+    SIZE,
+    B,
+    C,
+    EnergyBalance,
+    FreeJoint,
+    centre_of,
+    padded,
+)
 from coilrig.analysis.points.options import Options
 from coilrig.analysis.points.reduction import Points
 from coilrig.analysis.points.series import Series
@@ -20,7 +31,7 @@ _USUAL = {"b": 0.8, "c": 1 / 3}  # Colburn
 
 @dataclass(frozen=True)
 class Fits:
-    """`annulus` exists only where the annulus film is what the balance solves for."""
+    """`rows` have a U. `annulus` exists only where the balance solves for the annulus film."""
 
     solution: str | None
     rows: Index
@@ -34,58 +45,88 @@ class Fits:
         return {key: fit for key, fit in fits.items() if fit}
 
 
-def chosen_exponents(rig: Rig, options: Options, points: Points, *, published: bool) -> Exponents:
+@dataclass(frozen=True)
+class AnnulusLaw:
+    """The annulus's film as a power law: the rig file's correlation as it is (`assumed`) or
+    times the `joint` factor, or what the joint fit found where there is none (`fitted`)."""
+
+    a: float
+    b: float
+    c: float
+    rms_deviation: float
+    max_deviation: float
+    held: list[str]
+    re_range: tuple[float, float]
+    pr_range: tuple[float, float]
+    basis: Literal["assumed", "joint", "fitted"]
+
+
+@dataclass(frozen=True)
+class Correlations:
+    correlation: Correlation | None
+    joint: Correlation | None
+    annulus_correlation: Correlation | AnnulusLaw | None
+    solution: str | None = None
+
+
+def chosen_exponents(rig: Rig, options: Options, points: Points) -> Exponents:
     held = rig.method.exponents.model_dump(exclude_none=True) | dict(options.exponents)
-    fallback = dict(_USUAL)
-    if rig.service == "liquid":  # as Dittus and Boelter have it
-        heated = (points["t_tube_out"] > points["t_tube_in"])[points.usable]
+    service, fallback = points.exchanger.service, dict(_USUAL)
+    if service.changing != "tube":  # as Dittus and Boelter have it
+        heated = (points.quantity("t_tube_out") > points["t_tube_in"])[points.has_u]
         fallback["c"] = 0.4 if 2 * heated.sum() > len(heated) else 0.3
-    return Exponents(held, fallback, free_all=published)
+    return Exponents(held, fallback, free_all=service.published)
 
 
 def fit_all(
     errors: Propagation, rows: Index, exponents: Exponents, solution: str | None = None
 ) -> Fits:
-    annulus = None
-    if errors.points.network is None:
+    with_film, annulus = rows[errors.points.usable[rows]], None
+    if errors.points.exchanger.service.solves_for == "annulus":
         unheld = Exponents({}, _USUAL, exponents.free_all)
-        annulus = correlation.fit_energy_balance(errors, rows, unheld, "annulus")
+        annulus = correlation.fit_energy_balance(errors, with_film, unheld, "annulus")
     return Fits(
         solution,
         rows,
-        correlation.fit_energy_balance(errors, rows, exponents),
+        correlation.fit_energy_balance(errors, with_film, exponents),
         correlation.fit_joint(errors, rows, exponents),
         annulus,
     )
 
 
-def describe(fits: Fits, points: Points, series: list[Series]) -> dict[str, Any]:
+def describe_all(fits: Fits, points: Points, series: list[Series]) -> Correlations:
     series = [one for one in series if fits.solution in (None, one.solution)]
-    document: dict[str, Any] = dict.fromkeys(("correlation", "joint", "annulus_correlation"))
-    for key, fit in fits.by_key().items():
-        document[key] = correlation.describe(fit, points, series)
-    if fits.annulus:
-        document["annulus_correlation"]["basis"] = "measured"
-    elif fits.tube:
-        document["annulus_correlation"] = _annulus_power_law(fits, points)
-    return document
+    tube, joint, annulus = (
+        describe(fit, points, series) if fit else None
+        for fit in (fits.tube, fits.joint, fits.annulus)
+    )
+    if annulus:
+        annulus.basis = "measured"
+    return Correlations(tube, joint, annulus or _annulus_law(fits, points), fits.solution)
 
 
-def _annulus_power_law(fits: Fits, points: Points) -> dict[str, Any]:
-    """The rig's annulus correlation over these points, times the joint factor if that is sound."""
-    measured = fits.joint is not None and fits.joint.sound
-    factor = fits.joint.value("annulus_factor") if fits.joint and measured else 1.0
-    law = EnergyBalance(fits.rows, centre_of(points, fits.rows, "annulus"), "annulus")
+def _annulus_law(fits: Fits, points: Points) -> AnnulusLaw | None:
+    joint = fits.joint if fits.joint and fits.joint.sound else None
+    fit = joint or fits.tube
+    if fit is None or "pr_annulus" not in points.results:
+        return None
+    rows = fit.law.rows
+    law = EnergyBalance(rows, centre_of(points, rows, "annulus"), "annulus")
     re, pr = law.column(points, "re"), law.column(points, "pr")
-    free = np.array([True, correlation.spreads("b", re), False, False])
-    constants = law.solve(np.array([0.0, _USUAL["b"], _USUAL["c"], 0.0]), free, points)
-    return {
-        "a": factor * np.exp(law.to_ln_a @ constants),
-        "b": constants[1],
-        "c": constants[2],
-        **correlation.deviations(np.expm1(law.residuals(constants, points))),
-        "held": ["c"] if free[1] else ["b", "c"],
-        "re_range": [re.min(), re.max()],
-        "pr_range": [pr.min(), pr.max()],
-        "basis": "joint" if measured else "assumed",
-    }
+    ranges = (float(re.min()), float(re.max())), (float(pr.min()), float(pr.max()))
+    if isinstance(fit.law, FreeJoint):
+        b, held = fit.value("annulus_exponent"), ["b"] * (not fit.is_free("annulus_exponent"))
+        a = fit.value("annulus_level") / fit.law.typical_scale / fit.law.typical_x**b
+        misses = deviations(np.expm1(fit.estimate.residuals))
+        return AnnulusLaw(a, b, OUTER_PR_EXPONENT, *misses, [*held, "c"], *ranges, "fitted")
+    free = np.arange(SIZE) <= (B if correlation.spreads("b", re) else 0)
+    constants = law.solve(padded(0.0, _USUAL["b"], _USUAL["c"]), free, points)
+    return AnnulusLaw(
+        (joint.value("annulus_factor") if joint else 1.0) * float(np.exp(law.to_ln_a @ constants)),
+        constants[B],
+        constants[C],
+        *deviations(np.expm1(law.residuals(constants, points))),
+        ["c"] if free[B] else ["b", "c"],
+        *ranges,
+        "joint" if joint else "assumed",
+    )

@@ -1,19 +1,24 @@
 """The form of a warning in result.json."""
 
 from collections.abc import Iterable
-from typing import Any, Literal
+from typing import TypedDict
 
 from coilrig.analysis.points.selection import number_list
-
-Finding = dict[str, Any]
-Level = Literal["warning", "note"]
+from coilrig.rig.measurements import Level
 
 _MOST_LISTED = 60  # characters
 
 
+class Finding(TypedDict):
+    code: str
+    level: Level
+    message: str
+    points: list[int]
+
+
 def finding(code: str, message: str, rows: Iterable[int] = (), level: Level = "warning") -> Finding:
     """The message says what was found and what to do. A note needs no action."""
-    return {"code": code, "level": level, "message": message, "points": [row + 1 for row in rows]}
+    return Finding(code=code, level=level, message=message, points=[int(row) + 1 for row in rows])
 
 
 def named_points(rows: Iterable[int]) -> str:

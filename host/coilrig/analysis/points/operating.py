@@ -17,13 +17,14 @@ from coilrig.analysis.points.steady import MIN_SAMPLES, Index, Limits, watched_l
 from coilrig.analysis.points.tables import require
 from coilrig.analysis.points.windows import detect
 from coilrig.errors import CoilrigError
-from coilrig.physics.arrays import Array, as_array
-from coilrig.physics.services.zones import Mask
+from coilrig.physics.arrays import Array, Mask, as_array
+from coilrig.physics.exchanger import Exchanger
 from coilrig.rig.measurements import Measurements, Notice, Window, in_default_unit
 from coilrig.rig.model import Rig
-from coilrig.rig.quantities import LABELS, MEASURED
+from coilrig.rig.quantities import COUNTERFLOW, LABELS, MEASURED
 
 _MOST_ROWS = 200_000  # of a table of points; the result holds about 4 kB for each
+_NUMBERS = (*MEASURED, COUNTERFLOW)
 _WANDER = 2.0  # scatter limits; a window that spreads wider is not one state
 
 
@@ -31,9 +32,10 @@ _WANDER = 2.0  # scatter limits; a window that spreads wider is not one state
 class OperatingPoints:
     """An entry a point in each field. A table has no windows and no scatter."""
 
-    basis: Literal["rows", "detected", "campaign", "manual"]
+    basis: Literal["rows", "detected", "campaign", "manual", "files"]
     means: dict[str, Array]
     labels: dict[str, list[str]]
+    files: list[str | None] = field(default_factory=list)  # None for arrays given in Python
     windows: list[Window] = field(default_factory=list)
     samples: list[int] = field(default_factory=list)
     errors: dict[str, Array] = field(default_factory=dict)  # the standard error of each mean
@@ -44,13 +46,21 @@ class OperatingPoints:
         return len(self.labels["series"])
 
 
-def operating_points(rig: Rig, measurements: Measurements, options: Options) -> OperatingPoints:
+def operating_points(
+    rig: Rig, exchanger: Exchanger, measurements: Measurements, options: Options
+) -> OperatingPoints:
     columns, size = measurements.columns, len(measurements)
-    require(rig, [*columns, *options.deferred])
+    require(exchanger, [*columns, *options.deferred])
     if not size:
         raise CoilrigError("there are no rows of measurements; check the file")
     if "time" in columns:
         points = _from_log(rig, measurements, options)
+    elif options.each_file:
+        points = OperatingPoints("files", {}, {})
+        members = _rows_by_file(measurements)
+        _average(points, {**columns, "time": np.zeros(size)}, members, {})
+        points.samples = []
+        _name_files(points, measurements, members)
     elif options.windows:
         raise CoilrigError("windows need a log with a time column; leave rows out with --exclude")
     elif size > _MOST_ROWS:
@@ -60,9 +70,11 @@ def operating_points(rig: Rig, measurements: Measurements, options: Options) -> 
             "use coilrig.reduce from Python"
         )
     else:
-        means = {name: np.array(columns[name], np.float64) for name in MEASURED if name in columns}
+        means = {name: np.array(columns[name], np.float64) for name in _NUMBERS if name in columns}
         labels = {name: [str(x) for x in columns.get(name, [""] * size)] for name in LABELS}
         points = OperatingPoints("rows", means, labels)
+        names: list[str | None] = [*(origin.name for origin in measurements.origins), None]
+        points.files = [names[place] for place in measurements.row_origins().tolist()]
     _apply_given(rig, points, options)
     return points
 
@@ -84,15 +96,54 @@ def _from_log(rig: Rig, measurements: Measurements, options: Options) -> Operati
         points.windows = [window.on(measurements.start) for window in options.hand_windows]
     elif measurements.windows and not options.detect:
         points.basis, points.windows = "campaign", list(measurements.windows)
-    if points.windows:
+    if options.each_file:
+        points.basis, members = "files", _rows_by_file(measurements)
+        points.windows = _spanning(time, members)
+    elif points.windows:
         members = [_rows_in(time, window, points.basis) for window in points.windows]
         points.notices += _overlaps(points.windows)
     else:
         members = detect(columns, limits, options.hold or rig.steady.hold)
-        points.windows = [Window(float(time[rows[0]]), float(time[rows[-1]])) for rows in members]
+        points.windows = _spanning(time, members)
     _average(points, columns, members, limits)
     points.notices += _spike_notices(spikes, np.concatenate(members))
+    _name_files(points, measurements, members)
     return points
+
+
+def _spanning(time: Array, members: list[Index]) -> list[Window]:
+    return [Window(float(time[rows[0]]), float(time[rows[-1]])) for rows in members]
+
+
+def _rows_by_file(measurements: Measurements) -> list[Index]:
+    places = measurements.row_origins()
+    order = np.argsort(places, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(places[order])) + 1)
+
+
+def _name_files(points: OperatingPoints, measurements: Measurements, members: list[Index]) -> None:
+    """A point is named for the file that holds most of its rows."""
+    places, origins = measurements.row_origins(), measurements.origins
+    counts = [np.bincount(places[rows], minlength=len(origins)) for rows in members]
+    points.files = [
+        origins[count.argmax()].name if origins and count.any() else None for count in counts
+    ]
+    shared = [row for row, count in enumerate(counts) if np.count_nonzero(count) > 1]
+    if shared and points.basis == "detected" and measurements.start is None:
+        message = (
+            f"Rows of several files were averaged into {named_points(shared)}, as they are at one "
+            "steady state. If each file is an operating point, give --each-file."
+        )
+        points.notices.append(Notice("joined-files", message, "note"))
+    used = np.sum(counts, axis=0)
+    if unused := [origin.name for origin, count in zip(origins, used, strict=False) if not count]:
+        cure = "Check the windows."
+        if points.basis == "detected":
+            cure = "If each file is an operating point, give --each-file; else shorten --hold."
+        lack = "has no steady window" if points.basis == "detected" else "has no rows in a window"
+        lack = f"each {lack}" if len(unused) > 1 else f"it {lack}"
+        message = f"No point comes from {', '.join(unused)}: {lack}. {cure}"
+        points.notices.append(Notice("file-without-point", message))
 
 
 def _rows_in(time: Array, window: Window, basis: str) -> Index:
@@ -115,9 +166,11 @@ def _average(
 ) -> None:
     members = Members(columns["time"], windows)
     points.samples = members.sizes.tolist()
-    for name in (name for name in MEASURED if name in columns):
+    for name in (name for name in _NUMBERS if name in columns):
         averages = Averages(members, columns[name])
         points.means[name], points.errors[name] = averages.mean, averages.error
+        if name == COUNTERFLOW:
+            del points.errors[name]
         if name in limits:
             unsteady = _unsteady(averages, limits[name], detected=points.basis == "detected")
             for index in np.flatnonzero(unsteady & (members.sizes >= MIN_SAMPLES)).tolist():
@@ -184,7 +237,7 @@ def _apply_given(rig: Rig, points: OperatingPoints, options: Options) -> None:
             continue
         conditions = {key: values[index] for key, values in points.means.items()}
         column = points.means.setdefault(name, np.full(size, np.nan))
-        column[index] = in_default_unit(name, value, conditions)
+        column[index] = in_default_unit(rig, name, value, conditions)
         points.errors.setdefault(name, np.zeros(size))[index] = 0.0
 
 
@@ -194,7 +247,7 @@ def _replaced(rig: Rig, points: OperatingPoints, given: set[tuple[str, int]]) ->
     for name, means in points.means.items():
         rows = sorted(index for key, index in given if key == name and np.isfinite(means[index]))
         if rows and (constant := rig.constants.get(name)):
-            logged = ~np.isclose(means, in_default_unit(name, constant, points.means))
+            logged = ~np.isclose(means, in_default_unit(rig, name, constant, points.means))
             rows = [index for index in rows if logged[index]]
         if rows:
             message = (

@@ -38,6 +38,8 @@ class Options:
     exponents: Mapping[str, float] = field(default_factory=dict)
     monte_carlo: int = 0
     seed: int = 0
+    each_file: bool = False
+    constants: Sequence[str] = ()  # the quantities that were stated in place of a column
 
     def __post_init__(self) -> None:
         for name, value in {
@@ -54,6 +56,11 @@ class Options:
             raise CoilrigError("the hold time must be more than zero")
         if self.windows and self.detect:
             raise CoilrigError("windows are set by hand or detected; give --window or --detect")
+        if self.each_file and (self.windows or self.detect or self.hold):
+            raise CoilrigError(
+                "--each-file takes each file whole as one point; "
+                "leave out --window, --detect and --hold"
+            )
         for name, value in self.exponents.items():
             if name not in ("b", "c") or not abs(value) <= 10:
                 raise CoilrigError(

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, get_args
 
@@ -12,33 +12,44 @@ from numpy.typing import NDArray
 from coilrig.analysis.points import sensors
 from coilrig.analysis.points.tables import numeric_columns, require
 from coilrig.errors import CoilrigError, suggest
-from coilrig.physics.arrays import ZERO_CELSIUS, Array, as_array
-from coilrig.physics.flags import MEANINGLESS, Flag, codes
-from coilrig.physics.fluids import water
-from coilrig.physics.services import condenser, evaporator, liquid
-from coilrig.physics.services.zones import Balance, Model, Network, Streams, positive
-from coilrig.physics.surfaces.geometry import Geometry
+from coilrig.physics.arrays import ZERO_CELSIUS, Array, Mask, positive
+from coilrig.physics.exchanger import Exchanger
+from coilrig.physics.flags import MEANINGLESS, NO_U, Flag, codes
+from coilrig.physics.fluids.water import WATER
+from coilrig.physics.network import Network
+from coilrig.physics.services.catalogue import published
+from coilrig.physics.streams import SideName, Stream, Streams
 from coilrig.rig.loader import load_rig
 from coilrig.rig.method import MethodName
 from coilrig.rig.model import Rig
+from coilrig.rig.quantities import COUNTERFLOW
 
 FlagMask = NDArray[np.int32]
 
-_SERVICES = {"condenser": condenser, "evaporator": evaporator, "liquid": liquid}
+# Every exchanger's points have these, as NaN where its dimensions or fluids do not give them.
+COMMON_KEYS = (
+    *("u_w_m2k", "ua_w_k"),
+    *("re_annulus", "pr_annulus", "nu_annulus", "alpha_annulus_w_m2k"),
+    *("re_tube", "pr_tube", "nu_tube", "alpha_tube_w_m2k"),
+)
+
 _CHUNK = 16384  # points; the arrays of one chunk stay in the processor's cache
 _THERMOMETER_K = 0.2  # taken as the vapour thermometer's limit where the rig states none
 _DUTIES = ("q_absorber", "q_generator", "q_evaporator")
-_ESSENTIAL = ("u_w_m2k", "re_annulus", "nu_annulus", "re_tube", "nu_tube")
+_OF_FILMS = ("re_annulus", "nu_annulus", "re_tube", "nu_tube", "alpha_tube_w_m2k")
 
 
 @dataclass(eq=False)
 class Points(Mapping[str, Any]):
-    """Arrays by point key: the inputs, then the results. "flags" is a list of codes a point."""
+    """Arrays by point key: the inputs, then the results. "flags" is a list of codes a point.
+
+    `results` holds only what this exchanger can give.
+    """
 
     inputs: dict[str, Array]
     results: dict[str, Array]
     mask: FlagMask
-    geometry: Geometry
+    exchanger: Exchanger
     network: Network | None = None
 
     @cached_property
@@ -47,27 +58,48 @@ class Points(Mapping[str, Any]):
         return [list(names[mask]) for mask in self.mask.tolist()]
 
     @property
-    def usable(self) -> NDArray[np.bool_]:
-        """The points that fits may use."""
+    def usable(self) -> Mask:
+        """The points that every fit may use."""
         return ~self.flagged(MEANINGLESS | Flag.EXCLUDED)
 
-    def flagged(self, flag: Flag) -> NDArray[np.bool_]:
+    @property
+    def has_u(self) -> Mask:
+        """The points that a fit of U or UA may use, with or without a film of their own."""
+        return ~self.flagged(NO_U | Flag.EXCLUDED)
+
+    @property
+    def overall_key(self) -> str:
+        """U where there is an area, and otherwise UA."""
+        return "u_w_m2k" if "u_w_m2k" in self.results else "ua_w_k"
+
+    @property
+    def needed(self) -> tuple[str, ...]:
+        """The inputs that the points were reduced from."""
+        return self.exchanger.needs(self.inputs)
+
+    def quantity(self, name: str) -> Array:
+        """As measured, or else as found from the other stream's duty."""
+        return self.inputs[name] if name in self.inputs else self.results[f"inferred_{name}"]
+
+    def flagged(self, flag: Flag) -> Mask:
         return np.asarray((self.mask & int(flag)) != 0)
 
-    def add_flag(self, flag: Flag, where: NDArray[np.bool_]) -> None:
+    def add_flag(self, flag: Flag, where: Mask) -> None:
         self.mask[where] |= int(flag)
         self.__dict__.pop("flags", None)
 
     def __getitem__(self, key: str) -> Any:
         if key == "flags":
             return self.flags
-        return self.results[key] if key in self.results else self.inputs[key]
+        if key in self.results:
+            return self.results[key]
+        return np.full(len(self.mask), np.nan) if key in COMMON_KEYS else self.inputs[key]
 
     def __iter__(self) -> Iterator[str]:
-        return iter((*self.inputs, *self.results, "flags"))
+        return iter(dict.fromkeys((*self.inputs, *self.results, *COMMON_KEYS, "flags")))
 
     def __len__(self) -> int:
-        return len(self.inputs) + len(self.results) + 1
+        return sum(1 for _ in self)
 
 
 def reduce(rig: Rig | str | os.PathLike[str], table: Any, method: str | None = None) -> Points:
@@ -76,83 +108,92 @@ def reduce(rig: Rig | str | os.PathLike[str], table: Any, method: str | None = N
     A bad row gets NaN and a flag, and leaves the others alone.
     """
     rig = load_rig(rig)
-    model = model_of(rig, method)
+    exchanger = exchanger_of(rig, method)
     columns = numeric_columns(rig, table)
-    require(rig, columns)
-    size = len(columns["flow_annulus"])
+    size = len(columns[require(exchanger, columns)[0]])
     results: dict[str, Array] = {}
     mask = np.zeros(size, np.int32)
     for start in range(0, max(size, 1), _CHUNK):
         rows = slice(start, start + _CHUNK)
-        part = evaluate(rig, model, {name: values[rows] for name, values in columns.items()})
+        part = evaluate(rig, exchanger, {name: values[rows] for name, values in columns.items()})
         results = results or {key: np.empty(size) for key in part.results}
         for key, values in part.results.items():
             results[key][rows] = values
         mask[rows] = part.mask
-    return Points(columns, results, mask, model.geometry)
+    return Points(columns, results, mask, exchanger)
 
 
-def model_of(rig: Rig, method: str | None = None) -> Model:
-    method = method or rig.method.name
+def exchanger_of(rig: Rig, method: str | None = None) -> Exchanger:
+    """The rig's exchanger, with the service of that method."""
+    method, exchanger = method or rig.method.name, rig.model
     if method not in get_args(MethodName):
         raise CoilrigError(
             f"there is no method {method!r}; {suggest(method, get_args(MethodName))}"
         )
-    if method == "published" and rig.service == "liquid":
-        raise CoilrigError("liquid service has no published method; use the method consistent")
-    return Model(
-        rig.exchanger,
-        rig.annulus_film,
-        published=method == "published",
-        superheated_inlet=rig.method.superheated_inlet,
-        heat_balance_limit=rig.method.heat_balance_limit,
-    )
+    if method != "published":
+        return exchanger
+    if (service := published(exchanger.service)) is None:
+        raise CoilrigError(
+            f"{exchanger.service} has no published method; use the method consistent"
+        )
+    surface, fluids = exchanger.surface, {exchanger.tube.fluid, exchanger.annulus.fluid}
+    if not (surface.plain and surface.wall and surface.annulus and surface.area) or fluids != {
+        WATER
+    }:
+        raise CoilrigError(
+            "the published method is for water in a double pipe whose dimensions are all known; "
+            "use the method consistent"
+        )
+    return replace(exchanger, service=service)
 
 
-def evaluate(rig: Rig, model: Model, columns: Mapping[str, Array]) -> Points:
+def evaluate(rig: Rig, exchanger: Exchanger, columns: Mapping[str, Array]) -> Points:
     """Reduce checked columns, of any one shape, in one piece."""
     with np.errstate(all="ignore"):
-        balance: Balance = _SERVICES[rig.service].balance(model, streams_of(rig, columns))
+        balance = exchanger.balance(streams_of(rig, exchanger, columns))
         if all(name in columns for name in _DUTIES):
             supplied = positive(columns["q_generator"] + columns["q_evaporator"])
             cop = balance.values["cop"] = columns["q_absorber"] / supplied
             balance.flag(Flag.UNDEFINED_COP, ~np.isfinite(cop))
-    results = balance.values
-    if "t_sat" in results:
-        results = {"t_sat_c": results.pop("t_sat") - ZERO_CELSIUS, **results}
-    balance.flag(Flag.MISSING_INPUT, ~_finite([columns[name] for name in rig.required]))
-    mask = np.zeros(np.shape(columns["flow_annulus"]), np.int32)
+    results = {key: kelvin - ZERO_CELSIUS for key, kelvin in balance.temperatures.items()}
+    results |= balance.values
+    balance.flag(Flag.MISSING_INPUT, ~_finite([columns[name] for name in exchanger.needs(columns)]))
+    mask = np.zeros(np.shape(results["q_w"]), np.int32)
     for flag, where in balance.flags.items():
-        mask |= where * np.int32(flag)
-    unexplained = ~_finite([results[key] for key in _ESSENTIAL]) & ((mask & int(MEANINGLESS)) == 0)
-    mask |= unexplained * np.int32(Flag.PROPERTY_RANGE)
-    return Points(dict(columns), results, mask, model.geometry, balance.network)
+        if where.any():
+            mask |= where * np.int32(flag)
+    points = Points(dict(columns), results, mask, exchanger, balance.network)
+    unexplained = ~np.isfinite(results[points.overall_key]) & ~points.flagged(NO_U)
+    if films := [results[key] for key in _OF_FILMS if key in results]:
+        unexplained |= ~_finite(films) & ~points.flagged(MEANINGLESS)
+    points.add_flag(Flag.PROPERTY_RANGE, unexplained & ~points.flagged(Flag.UNKNOWN_FLOW))
+    points.add_flag(Flag.NO_DUTY, unexplained & points.flagged(Flag.UNKNOWN_FLOW))
+    return points
 
 
-def _finite(arrays: list[Array]) -> NDArray[np.bool_]:
+def _finite(arrays: list[Array]) -> Mask:
     return np.asarray(np.logical_and.reduce([np.isfinite(values) for values in arrays]))
 
 
-def streams_of(rig: Rig, columns: Mapping[str, Array]) -> Streams:
-    def liquid_pressure(name: str) -> Array:
-        # It hardly moves a liquid's properties, so a missing one must not cost the point.
-        pressure = as_array(columns.get(name, np.nan)) * 1e3
-        return np.where(np.isnan(pressure), water.P_STANDARD, pressure)
+def streams_of(rig: Rig, exchanger: Exchanger, columns: Mapping[str, Array]) -> Streams:
+    def stream(side: SideName) -> Stream:
+        t_in, t_out, pressure = f"t_{side}_in", f"t_{side}_out", f"p_{side}"
+        measured = Stream(
+            columns[t_in] + ZERO_CELSIUS if t_in in columns else None,
+            columns[t_out] + ZERO_CELSIUS if t_out in columns else None,
+            columns.get(f"flow_{side}"),
+            columns[pressure] * 1e3 if pressure in columns else None,
+        )
+        if side != exchanger.service.changing:
+            return measured
+        t_limit = sensors.limit(rig, str(exchanger.service.vapor_thermometer), columns)
+        p_limit = sensors.limit(rig, pressure, columns)
+        if pressure in sensors.gauge_channels(rig, columns):
+            p_limit = p_limit + np.nan_to_num(sensors.limit(rig, "p_ambient", columns))
+        t_limit = np.where(t_limit > 0, t_limit, _THERMOMETER_K)
+        return replace(measured, t_limit=t_limit, p_limit=np.nan_to_num(p_limit) * 1e3)
 
-    thermometer = "t_tube_out" if rig.service == "evaporator" else "t_tube_in"
-    t_limit = sensors.limit(rig, thermometer, columns)
-    p_limit = sensors.limit(rig, "p_tube", columns)
-    if "p_tube" in sensors.gauge_channels(rig, columns):
-        p_limit = p_limit + np.nan_to_num(sensors.limit(rig, "p_ambient", columns))
-    return Streams(
-        p_tube=liquid_pressure("p_tube") if rig.service == "liquid" else columns["p_tube"] * 1e3,
-        t_tube_in=columns["t_tube_in"] + ZERO_CELSIUS if "t_tube_in" in columns else None,
-        t_tube_out=columns["t_tube_out"] + ZERO_CELSIUS,
-        t_annulus_in=columns["t_annulus_in"] + ZERO_CELSIUS,
-        t_annulus_out=columns["t_annulus_out"] + ZERO_CELSIUS,
-        flow_annulus=columns["flow_annulus"],
-        flow_tube=columns.get("flow_tube"),
-        p_annulus=liquid_pressure("p_annulus"),
-        t_vapor_limit=np.where(t_limit > 0, t_limit, _THERMOMETER_K),
-        p_tube_limit=np.nan_to_num(p_limit) * 1e3,
-    )
+    usual = exchanger.arrangement.counterflow
+    stated = columns.get(COUNTERFLOW)
+    counterflow = usual if stated is None else np.where(np.isnan(stated), usual, stated > 0)
+    return Streams(stream("tube"), stream("annulus"), counterflow)

@@ -12,10 +12,16 @@ def limit(rig: Rig, name: str, columns: Mapping[str, Array]) -> Array:
     channel = rig.channels.get(name)
     if channel is None or channel.limit is None or name not in columns:
         return as_array(0.0)
-    if channel.unit.gauge and "p_ambient" in columns:
+    if name in gauge_channels(rig, columns):
         # A percentage is of what the transducer reads, not of the absolute pressure.
         columns = {**columns, name: columns[name] - columns["p_ambient"]}
-    return in_default_unit(name, channel.limit, columns, difference=True)
+    if channel.limit.unit.dimension == "fraction" and (
+        meter := channel.meter(channel.unit.dimension)
+    ):
+        return (
+            abs(meter.power) * channel.limit.difference * abs(columns[name])
+        )  # % is of the reading
+    return in_default_unit(rig, name, channel.limit, columns, difference=True)
 
 
 def gauge_channels(rig: Rig, columns: Mapping[str, Array]) -> list[str]:
@@ -23,5 +29,7 @@ def gauge_channels(rig: Rig, columns: Mapping[str, Array]) -> list[str]:
     if "p_ambient" not in columns:
         return []
     return [
-        name for name, channel in rig.channels.items() if channel.unit.gauge and name in columns
+        name
+        for name, channel in rig.channels.items()
+        if channel.unit.gauge and name in columns and not channel.metered
     ]

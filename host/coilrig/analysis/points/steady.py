@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coilrig.physics.arrays import Array, as_array
+from coilrig.rig.flows import usable_conditions
 from coilrig.rig.measurements import in_default_unit
 from coilrig.rig.model import Rig
 from coilrig.rig.quantities import MEASURED
@@ -50,16 +51,14 @@ class Steadiness:
 def watched_limits(rig: Rig, columns: Mapping[str, Any]) -> dict[str, Limits]:
     """Limits for each logged quantity that the service needs or the rig file lists."""
     typical = {name: as_array(_typical(columns[name])) for name in MEASURED if name in columns}
-    # A volume flow's limit needs a density even while the inlet thermometer is out.
-    conditions = {"t_annulus_in": as_array(20.0), "t_tube_in": as_array(20.0)}
-    conditions |= {name: x for name, x in typical.items() if name in conditions and 1 < x < 190}
+    conditions = usable_conditions(rig, typical)
     limits = {}
-    for name in dict.fromkeys((*rig.required, *rig.steady.limits)):
+    for name in dict.fromkeys((*rig.model.needs(typical), *rig.steady.limits)):
         if name not in typical or np.isnan(typical[name]):
             continue
         if stated := rig.steady.limits.get(name):
             drift, scatter = (
-                float(in_default_unit(name, amount, conditions, difference=True))
+                float(in_default_unit(rig, name, amount, conditions, difference=True))
                 for amount in (stated.drift, stated.scatter)
             )
             limits[name] = Limits(drift, scatter)
@@ -135,24 +134,3 @@ def without_jumps(scaled: Array) -> Array:
 def totals(terms: Array, start: Index, stop: Index) -> Array:
     running = np.concatenate(([0.0], np.cumsum(terms)))
     return as_array(running[stop] - running[start])
-
-
-def present_steadiness(rig: Rig, columns: Mapping[str, Any]) -> dict[str, Steadiness]:
-    """Each watched quantity over the last hold time of a log in default units."""
-    time, hold = as_array(columns["time"]), rig.steady.hold
-    if not len(time):
-        return {}
-    first = int(np.searchsorted(time, time[-1] - hold, "right"))
-    first = max(0, min(first, len(time) - MIN_SAMPLES))
-    recent = {name: as_array(columns[name])[first:] for name in MEASURED if name in columns}
-    time = time[first:]
-    held = bool(time[-1] - time[0] + 1.5 * sample_interval(time) >= hold)
-    unread = Limits(np.nan, np.nan)
-    limits = {name: unread for name in rig.required if name in recent}
-    limits |= watched_limits(rig, recent)
-    ends = np.array([0]), np.array([len(time) - 1])
-    found = {name: trends(time, recent[name], *ends, limit) for name, limit in limits.items()}
-    return {
-        name: Steadiness(float(drift[0]), float(scatter[0]), limits[name], held)
-        for name, (drift, scatter) in found.items()
-    }

@@ -1,7 +1,7 @@
 """A caller's dict or DataFrame as columns in default units."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection
 from datetime import datetime
 from typing import Any
 
@@ -9,9 +9,12 @@ import numpy as np
 
 from coilrig.errors import CoilrigError
 from coilrig.physics.arrays import Array
-from coilrig.rig.measurements import Measurements, to_default_units
+from coilrig.physics.exchanger import Exchanger
+from coilrig.rig import flows
+from coilrig.rig.measurements import Measurements, Notice, to_default_units
 from coilrig.rig.model import Rig
-from coilrig.rig.quantities import LABELS, MEASURED
+from coilrig.rig.names import quantity_named, stated_advice
+from coilrig.rig.quantities import COUNTERFLOW, LABELS, MEASURED
 from coilrig.rig.units import Unit, parse_unit
 
 _HEADER = re.compile(r"\s*(\w+)\s*(?:[\[(](.*)[\])])?\s*")
@@ -25,6 +28,10 @@ def split_header(header: object) -> tuple[str, str | None]:
 
 def numeric_columns(rig: Rig, table: Any) -> dict[str, Array]:
     """The table's quantities and the rig's constants, as flat arrays of one length."""
+    return _converted(rig, table).columns
+
+
+def _converted(rig: Rig, table: Any) -> Measurements:
     if not hasattr(table, "keys"):
         raise CoilrigError(
             f"the table is a {type(table).__name__}; pass a dict of arrays or a DataFrame"
@@ -32,26 +39,33 @@ def numeric_columns(rig: Rig, table: Any) -> dict[str, Array]:
     readings: dict[str, tuple[Array, Unit]] = {}
     for header in table.keys():  # noqa: SIM118 - iterating a pandas row gives its values
         name, unit = split_header(header)
+        name = quantity_named(name, rig.hot_side)
         if name in readings:
             raise CoilrigError(f"the table has two columns for {name}; keep one")
         if name in MEASURED:
             quantity = MEASURED[name]
-            stated = parse_unit(unit or quantity.default_unit, *quantity.dimensions)
+            metered = rig.channels[name].metered if name in rig.channels else ()
+            stated = parse_unit(unit or quantity.default_unit, *quantity.dimensions, *metered)
             readings[name] = numbers(name, table[header]), stated
     if len({len(values) for values, _ in readings.values()} - {1}) > 1:
         sizes = ", ".join(f"{name} {len(values)}" for name, (values, _) in readings.items())
         raise CoilrigError(f"the columns differ in length ({sizes}); give each a value a point")
     with np.errstate(all="ignore"):
-        return {name: np.atleast_1d(x) for name, x in to_default_units(rig, readings).items()}
+        columns = {name: np.atleast_1d(x) for name, x in to_default_units(rig, readings).items()}
+    found = Measurements(columns)
+    if COUNTERFLOW in table.keys() and len(found):  # noqa: SIM118
+        columns[COUNTERFLOW] = np.resize(numbers(COUNTERFLOW, table[COUNTERFLOW]), len(found))
+    for name, (_, stated) in readings.items():
+        found.notices += [Notice(*doubt) for doubt in flows.doubts(rig, name, stated, columns)]
+    return found
 
 
 def as_measurements(rig: Rig, table: Any) -> Measurements:
     """The same with the table's labels, and its times if it is a log."""
     if isinstance(table, Measurements):
         return table
-    columns: dict[str, Any] = dict(numeric_columns(rig, table))
-    measurements = Measurements(columns)
-    size = len(measurements)
+    measurements = _converted(rig, table)
+    columns, size = measurements.columns, len(measurements)
     others = {split_header(header): table[header] for header in table.keys()}  # noqa: SIM118
     index = getattr(table, "index", None)
     if getattr(getattr(index, "dtype", None), "kind", "") in ("M", "m"):
@@ -101,10 +115,12 @@ def numbers(name: str, values: Any) -> Array:
     return array
 
 
-def require(rig: Rig, present: Iterable[str] | Mapping[str, Any]) -> None:
-    missing = [name for name in rig.required if name not in present]
-    if missing:
+def require(exchanger: Exchanger, present: Collection[str]) -> tuple[str, ...]:
+    """The quantities that the points will be reduced from."""
+    needed = exchanger.needs(present)
+    if missing := [name for name in needed if name not in present]:
         raise CoilrigError(
-            f"{', '.join(missing)} not found; {rig.service} service needs "
-            f"{', '.join(rig.required)}. Add the column, or state the value under [constants]"
+            f"{', '.join(missing)} not found; {exchanger.service} needs {', '.join(needed)}. "
+            f"Add what is missing{stated_advice(missing, 'it under [constants]')}"
         )
+    return needed

@@ -127,7 +127,8 @@ class _Search:
     def _why_none(self, found: Mapping[str, tuple[Array, Array]]) -> str:
         cures = (
             "shorten the hold time (--hold), or set windows by hand (--window START..END). "
-            "If each row is an operating point, leave out the time column"
+            "If each file is an operating point, give --each-file; if each row is, leave out the "
+            "time column"
         )
         told = {name: pair for name, pair in found.items() if np.isfinite(pair[0]).any()}
         if not told:

@@ -1,52 +1,42 @@
 """What an analysis returns."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from coilrig.analysis.points.reduction import Points
+from coilrig.analysis.result.document import as_document
+from coilrig.analysis.result.records import Result
 from coilrig.rig.measurements import Measurements, Window
 from coilrig.rig.model import Rig
-
-FORMAT = 1
-
-# Every point has these, null where its service lacks one.
-POINT_KEYS = (
-    "t_sat_c",
-    "q_w",
-    "m_vapor_kg_s",
-    "lmtd_k",
-    "l_subcool_m",
-    "u_w_m2k",
-    "ua_w_k",
-    "re_annulus",
-    "pr_annulus",
-    "nu_annulus",
-    "alpha_annulus_w_m2k",
-    "re_tube",
-    "pr_tube",
-    "nu_tube",
-    "alpha_tube_w_m2k",
-)
 
 
 @dataclass(repr=False)
 class Analysis:
-    """`document` is result.json in plain Python types, and `analysis[key]` reads it.
-
-    `windows` has an entry for each point of a log, and none for a table of points.
-    """
+    """`result` holds the records. `document` is result.json, and `analysis[key]` reads it."""
 
     rig: Rig
     measurements: Measurements
-    windows: list[Window]
-    points: Points
-    document: dict[str, Any]
+    result: Result
     files: list[Path] = field(default_factory=list)  # what was written
+
+    @property
+    def points(self) -> Points:
+        return self.result.points.reduced
+
+    @property
+    def windows(self) -> list[Window]:
+        """One for each point of a log, and none for a table of points."""
+        return self.result.points.operating.windows
+
+    @cached_property
+    def document(self) -> dict[str, Any]:
+        return as_document(self.result)
 
     def __getitem__(self, key: str) -> Any:
         return self.document[key]
 
     def __repr__(self) -> str:
-        points, warnings = len(self["points"]), len(self["warnings"])
+        points, warnings = len(self.result.points), len(self.result.warnings)
         return f"<Analysis of {self.rig.id}: {points} points, {warnings} warnings>"

@@ -21,6 +21,7 @@ def result_tables(result: Mapping[str, Any]) -> dict[str, Table]:
         "uncertainty": _budgets(result["points"]),
         "wilson": map(_flat, result["wilson"]),
         "two-sided": map(_flat, filter(None, [result["two_sided"]])),
+        "overall": map(_flat, filter(None, [result.get("overall")])),
         "correlations": _correlations(result),
         "comparisons": map(_flat, result["comparisons"]),
         "duty": _duty(result["duty"]),
@@ -89,7 +90,13 @@ def _flat(entry: Row) -> Row:
     return row
 
 
-_NESTED = ("x", "y", "sensitivity", "leave_one_series_out")  # null where there is none
+_NESTED = (
+    "x",
+    "y",
+    "alpha_varied_w_m2k",
+    "sensitivity",
+    "leave_one_series_out",
+)  # null where there is none
 
 
 def _correlations(result: Mapping[str, Any]) -> Iterator[Row]:

@@ -14,28 +14,19 @@ import numpy as np
 
 from coilrig.analysis.points import sensors
 from coilrig.analysis.points.reduction import Points, evaluate
-from coilrig.physics.arrays import Array, as_array
+from coilrig.physics.arrays import Array
+from coilrig.physics.exchanger import Exchanger
 from coilrig.physics.flags import MEANINGLESS, Flag
-from coilrig.physics.services.zones import Model
+from coilrig.physics.surfaces.catalogue import surface_of
 from coilrig.rig.model import Rig
 
-Case = tuple[Model, dict[str, Array]]  # what a reduction takes
+Case = tuple[Exchanger, dict[str, Array]]  # what a reduction takes
 
 COVERAGE = 2.0
-MANY_POINTS = 2000  # beyond it, only the main keys get a budget
-SCATTER = "scatter"
 ANNULUS_CORRELATION = "annulus_correlation"
 
 _NUDGE = 1e-4  # of a standard uncertainty
 _BRANCHES = int(MEANINGLESS | Flag.WET_OUTLET)  # across these a result jumps
-_DIMENSIONS = {
-    "tube_inner_diameter": "d_i",
-    "tube_outer_diameter": "d_o",
-    "shell_inner_diameter": "d_shell",
-    "length": "length",
-    "coil_diameter": "coil_diameter",
-    "wall_conductivity": "wall_conductivity",
-}
 
 
 @dataclass(frozen=True)
@@ -56,10 +47,9 @@ def bias_sources(rig: Rig, columns: Mapping[str, Array]) -> list[Source]:
             standard = np.nan_to_num(sensors.limit(rig, name, columns)) / channel.limit_divisor
             shift = partial(_shift_readings, moved, standard)
             sources.append(Source(name, shift, channel.distribution))
-    for name, attribute in _DIMENSIONS.items():
-        limit = getattr(rig.geometry.limits, name)
-        if limit and getattr(rig.exchanger, attribute):
-            sources.append(Source(name, partial(_shift_dimension, attribute, limit / sqrt(3))))
+    for name, limit in rig.geometry.limits:
+        if limit and getattr(rig.geometry, name):
+            sources.append(Source(name, partial(_shift_dimension, name, limit / sqrt(3))))
     if limit := rig.method.annulus_limit:
         sources.append(Source(ANNULUS_CORRELATION, partial(_shift_annulus, limit / sqrt(3))))
     return sources
@@ -75,29 +65,29 @@ def scatter_sources(errors: Mapping[str, Array]) -> list[Source]:
 
 
 def _shift_readings(names: list[str], standard: Array, case: Case, size: Any) -> Case:
-    model, columns = case
-    return model, columns | {name: columns[name] + size * standard for name in names}
+    exchanger, columns = case
+    return exchanger, columns | {name: columns[name] + size * standard for name in names}
 
 
-def _shift_dimension(attribute: str, standard: float, case: Case, size: float) -> Case:
-    model, columns = case
-    value = getattr(model.geometry, attribute) + size * standard
-    return replace(model, geometry=replace(model.geometry, **{attribute: value})), columns
+def _shift_dimension(name: str, standard: float, case: Case, size: float) -> Case:
+    exchanger, columns = case
+    given = exchanger.surface.dimensions
+    moved = replace(given, **{name: getattr(given, name) + size * standard})
+    return replace(exchanger, surface=surface_of(moved)), columns
 
 
 def _shift_annulus(standard: float, case: Case, size: float) -> Case:
-    model, columns = case
-    return replace(model, annulus_factor=model.annulus_factor * (1 + size * standard)), columns
+    return case[0].with_annulus_factor(1 + size * standard), case[1]
 
 
 class Propagation:
     """The points, and the same points with each source nudged up and down."""
 
-    def __init__(self, rig: Rig, model: Model, points: Points, sources: list[Source]) -> None:
+    def __init__(self, rig: Rig, points: Points, sources: list[Source]) -> None:
         self.points = points
         self._nudged = {
             source.name: [
-                evaluate(rig, *source.shift((model, points.inputs), size))
+                evaluate(rig, *source.shift((points.exchanger, points.inputs), size))
                 for size in (_NUDGE, -_NUDGE)
             ]
             for source in sources
@@ -117,51 +107,3 @@ class Propagation:
                     step = np.where(smooth, step, middle - value(down))
                 found[name] = step / _NUDGE
         return found
-
-
-def main_keys(points: Points) -> tuple[str, ...]:
-    """The film that the balance solves for, then the duty and U."""
-    film = "alpha_annulus_w_m2k" if points.network is None else "alpha_tube_w_m2k"
-    return film, "q_w", "u_w_m2k"
-
-
-def point_budgets(bias: Propagation, scatter: Propagation) -> dict[str, dict[str, Array]]:
-    """For each point key, what each source contributes to its standard uncertainty."""
-    budgets = {}
-    many = len(bias.points.mask) > MANY_POINTS
-    for key in main_keys(bias.points) if many else bias.points.results:
-        value = partial(_result, key)
-        budgets[key] = {name: np.abs(change) for name, change in bias.changes(value).items()}
-        if parts := scatter.changes(value):
-            budgets[key][SCATTER] = combined(parts)
-    return budgets
-
-
-def _result(key: str, points: Points) -> Array:
-    return points.results[key]
-
-
-def combined(budget: Mapping[str, Any]) -> Array:
-    with np.errstate(over="ignore"):
-        return as_array(np.sqrt(sum(np.square(part) for part in budget.values())))
-
-
-def ranked_sources(budget: Mapping[str, Array], values: Array, rows: Any) -> list[dict[str, Any]]:
-    """The sources by their share of the mean relative variance of `values`, largest first."""
-    if not len(values[rows]):
-        return []
-    variances = {
-        name: float(np.mean(np.nan_to_num(part[rows] / values[rows]) ** 2))
-        for name, part in budget.items()
-    }
-    total = sum(variances.values())
-    return [
-        {
-            "source": name,
-            "share": variance / total,
-            "relative_standard": sqrt(variance),
-            "relative_standard_without": sqrt(max(total - variance, 0.0)),
-        }
-        for name, variance in sorted(variances.items(), key=lambda item: -item[1])
-        if variance > 0
-    ]

@@ -14,7 +14,10 @@ def command(
         list[Path], typer.Argument(metavar="FILE...", help="Run files, logs or tables of points.")
     ],
     rig: Annotated[
-        str | None, valued_option("--rig", "RIG", f"{RIG_HELP} A run file holds its own.")
+        str | None,
+        valued_option(
+            "--rig", "RIG", f"{RIG_HELP} A run file holds its own; without one, a table gives UA."
+        ),
     ] = None,
     method: Annotated[
         str | None, valued_option("--method", "consistent|published", "Instead of the rig file's.")
@@ -50,6 +53,9 @@ def command(
     ] = None,
     detect: Annotated[
         bool, typer.Option("--detect", help="Find windows anew, though a campaign marked its own.")
+    ] = False,
+    each_file: Annotated[
+        bool, typer.Option("--each-file", help="Each file is one point, however short.")
     ] = False,
     hold: Annotated[
         str | None,
@@ -122,6 +128,7 @@ def command(
             windows=window or (),
             per_window=per_window or (),
             detect=detect,
+            each_file=each_file,
             hold=None if hold is None else parse_seconds(hold),
             exclude=exclude or (),
             wilson_exponent=wilson_exponent,

@@ -26,12 +26,15 @@ def command(
     from coilrig.acquire.export import check_replaceable, run_table
     from coilrig.acquire.runs import load_run
     from coilrig.cli.output import progress, say, warn
+    from coilrig.errors import CoilrigError
     from coilrig.logs import write_table
     from coilrig.rig.loader import load_rig
 
     with progress() as report:
         report("Exporting", None)
         loaded = load_run(run, load_rig(rig) if rig else None)
+        if not len(loaded.elapsed):
+            raise CoilrigError(f"{run} holds no samples yet; record for longer")
         table = run_table(loaded)
         if not force:
             check_replaceable(out, table)

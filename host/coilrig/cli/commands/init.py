@@ -8,7 +8,12 @@ from coilrig.cli import log_options as log
 
 def command(
     preset: Annotated[
-        str, typer.Option(metavar="NAME", help="helical-condenser, helical-evaporator, double-pipe")
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="helical-condenser, helical-evaporator, double-pipe, "
+            "steam-heater, air-heater or unknown-bench.",
+        ),
     ] = "helical-condenser",
     out: Annotated[Path, typer.Option(metavar="FILE", help="Where to write.")] = Path("rig.toml"),
     source: Annotated[
@@ -55,7 +60,7 @@ def command(
         from coilrig.logs.mapping.drafting import draft_rig
 
         draft = draft_rig(source, preset, options)
-        text, advice = draft.text, ["Put in your own geometry: the dimensions are the preset's."]
+        text, advice = draft.text, ["Put in your own geometry and fluids: these are the preset's."]
         advice += [f"  {name} is column {header!r}" for name, header in draft.filled.items()]
         if draft.unfinished:
             advice.append(f"Finish the commented sections for {', '.join(draft.unfinished)}.")

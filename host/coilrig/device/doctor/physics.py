@@ -6,9 +6,10 @@ from math import isfinite, nan
 
 from coilrig.device.doctor.findings import Finding
 from coilrig.physics.arrays import ZERO_CELSIUS
-from coilrig.physics.fluids import water
+from coilrig.physics.fluids.base import P_STANDARD
+from coilrig.physics.fluids.water import WATER
 
-_STANDARD_KPA = water.P_STANDARD / 1e3
+_STANDARD_KPA = P_STANDARD / 1e3
 _TRIPLE_POINT_KPA = 0.611657
 _BAROMETER_KPA = (50.0, 110.0)  # from 5,500 m up to the Dead Sea
 _REVERSAL_K = 0.5
@@ -88,7 +89,7 @@ def _conflict(name: str, kpa: float, values: Values, service: str) -> str:
     stated = f"{name} is {kpa:.4g} kPa absolute"
     if kpa < _TRIPLE_POINT_KPA:
         return f"{stated}, at which water cannot be liquid"
-    boiling = float(water.saturation(kpa * 1e3).temperature) - ZERO_CELSIUS
+    boiling = float(WATER.saturation(kpa * 1e3).temperature) - ZERO_CELSIUS
     side = name.removeprefix("p_")
     inlet, outlet = f"t_{side}_in", f"t_{side}_out"
     liquid_at = {"condenser": (outlet, "t_annulus_out"), "evaporator": (inlet,)}

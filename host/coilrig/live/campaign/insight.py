@@ -50,8 +50,8 @@ def insight(rig: Rig, points: Mapping[int, Means], remaining: Sequence[Condition
     return Insight(
         len(points),
         plot,
-        _constants(ahead.correlation, ahead.joint),
-        _remarks(ahead.correlation),
+        _constants(plain(ahead.correlation), plain(ahead.joint)),
+        _remarks(plain(ahead.correlation)),
         _best(ahead.candidates, remaining),
         dict(zip(numbers, study.points.flags, strict=True)),
     )
@@ -62,18 +62,23 @@ def _wilson(study: Study, numbers: list[int]) -> Entry:
     exponent = _USUAL_EXPONENT if stated == "fit" else stated
     fits = [wilson.classical(study.errors, one, exponent) for one in study.series]
     # One axis needs one stream; a series too short for a line cannot say which was varied.
-    sides = [fit["varied"] for fit in fits if fit["slope"] is not None] or ["flow_annulus"]
+    sides = [fit.varied for fit in fits if fit.slope is not None] or [
+        *study.exchanger.service.held
+    ][:1]
     varied = max(sorted(set(sides)), key=sides.count)
     side = varied.removeprefix("flow_")
 
-    def drawn(series: Series, fit: Entry) -> Entry:
-        lined = fit["slope"] is not None and fit["varied"] == varied
+    def drawn(series: Series, fit: wilson.WilsonPlot) -> Entry:
+        lined = fit.slope is not None and fit.varied == varied
         return {
             "name": series.name,
             "points": [numbers[row] for row in series.rows],
-            "x": points[f"velocity_{side}_m_s"][series.rows] ** -exponent,
-            "y": 1 / points["u_w_m2k"][series.rows],
-            "line": {key: fit[key] for key in ("intercept", "slope", "r2")} if lined else None,
+            "x": wilson.read(points, wilson.abscissa(points, varied, series.rows))[series.rows]
+            ** -exponent,
+            "y": 1 / points[points.overall_key][series.rows],
+            "line": {"intercept": fit.intercept, "slope": fit.slope, "r2": fit.r2}
+            if lined
+            else None,
         }
 
     series = [drawn(one, fit) for one, fit in zip(study.series, fits, strict=True)]
@@ -84,7 +89,7 @@ def _constants(tube: Entry | None, joint: Entry | None) -> list[Entry]:
     """Of Nu = a Re^b Pr^c, and the joint fit's factor on the annulus correlation."""
     entries = []
     for name, fit in (("a", tube), ("b", tube), ("c", tube), ("annulus_factor", joint)):
-        if fit is None or fit[name] is None:
+        if fit is None or fit.get(name) is None:
             continue
         low, high = fit["uncertainty"].get(name, {}).get("interval") or (None, None)
         known = "held" if name in fit["held"] else "not yet known"

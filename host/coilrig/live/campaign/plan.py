@@ -33,6 +33,7 @@ class Plan:
                 "the rig file has no plan to follow; add [campaign.settings] with a line such as "
                 'flow_annulus = ["4 L/min", "5 L/min", "6 L/min"]'
             )
+        self._rig = rig
         self._tolerance, self._settings = rig.campaign.tolerance, rig.campaign.settings
         self.conditions: list[Condition] = []
         seen: Counter[str] = Counter()
@@ -72,16 +73,16 @@ class Plan:
         parts = []
         for name in off or sorted(misses, key=misses.__getitem__)[-1:]:
             amount = condition.settings[name]
-            now = from_default(name, means[name], amount.unit, means)
+            now = from_default(self._rig, name, means[name], amount.unit, means)
             reading = f"now {figures(now, 3)}" if now == now else "no reading"
             parts.append(f"{amount_text(amount)} {label(name)} ({reading})")
         return f"set {' and '.join(parts)}"
 
     def _miss(self, name: str, amount: Amount, means: Means) -> float:
         """How far the reading is from a setting, in tolerances."""
-        wanted = to_default(name, amount, means)
+        wanted = to_default(self._rig, name, amount, means)
         if stated := self._tolerance.get(name):
-            tolerance = to_default(name, stated, means | {name: wanted}, difference=True)
+            tolerance = to_default(self._rig, name, stated, means | {name: wanted}, difference=True)
         else:
             tolerance = _KELVIN if amount.unit.dimension == "temperature" else _SHARE * abs(wanted)
         return abs(means[name] - wanted) / (tolerance or 1e-12)

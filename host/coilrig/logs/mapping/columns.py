@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from coilrig.errors import CoilrigError, suggest
 from coilrig.logs.options import NO_COLUMN, ReadOptions
+from coilrig.logs.structure.cells import NUMBER
 from coilrig.logs.structure.headings import Heading, fold
 from coilrig.logs.structure.table import Column, Table, either
 from coilrig.rig.channels import Channel
@@ -15,6 +16,9 @@ _NAMES = {fold(name): name for name in (*MEASURED, *LABELS)} | {
     for name, quantity in MEASURED.items()
     for ending in ("", *quantity.dimensions[:1], "rate")
 }
+
+# Many logs have a column of such a name, which must not stop them from being read.
+_INCIDENTAL = ("t_ambient", "t_wall", "p_tube_out")
 
 # Headers by which an export and a points.csv are known.
 _OWN_HEADERS = ({"boot", "seq"}, {"number", "lmtd_k", "alpha_tube_w_m2k"})
@@ -35,7 +39,8 @@ def check_names(options: ReadOptions) -> None:
 
 
 def named_quantity(heading: Heading) -> str | None:
-    return _NAMES.get(heading.key) or _NAMES.get(heading.alias)
+    keys = (key.replace("shell", "annulus") for key in (heading.key, heading.alias))
+    return next((_NAMES[key] for key in keys if key in _NAMES), None)
 
 
 def written_by_coilrig(table: Table) -> bool:
@@ -77,7 +82,7 @@ def map_columns(
     settled = {*options.columns, *options.constants}
     for name, channel in channels.items():
         column = table.find(channel.column) if channel.column and name not in settled else None
-        if column and column not in chosen.values():
+        if column and all(_one_bath(name, other) for other in chosen if chosen[other] is column):
             chosen[name] = column
 
     taken = list(chosen.values())
@@ -91,13 +96,25 @@ def map_columns(
         ]
         if len(candidates) > 1:
             doubt = f"{name} could be {either(candidates)}; choose with --column {name}=HEADER"
-            if note is None:
+            if note is None and name not in _INCIDENTAL:
                 raise CoilrigError(doubt)
-            note("ambiguous-column", f"{doubt}.")
-        elif candidates:
+            (note or table.note)("ambiguous-column", f"{doubt}.")
+        elif candidates and (name not in _INCIDENTAL or _could_be(candidates[0], name)):
             chosen[name] = candidates[0]
     _check_one_use_each(chosen)
     return chosen
+
+
+def _could_be(column: Column, name: str) -> bool:
+    unit, known = column.heading.unit, (*MEASURED[name].dimensions, "voltage", "current")
+    return column.kind == NUMBER and (
+        unit.dimension in known if unit else not column.heading.unit_text
+    )
+
+
+def _one_bath(one: str, other: str) -> bool:
+    """A stirred tank's one thermometer is both its inlet and its outlet."""
+    return {one, other} == {"t_annulus_in", "t_annulus_out"}
 
 
 def holds(column: Column, name: str, channel: Channel | None, readings: Sequence[Column]) -> bool:
@@ -122,7 +139,8 @@ def stated_units(
 def _check_one_use_each(chosen: Mapping[str, Column]) -> None:
     users: dict[Column, str] = {}
     for name, column in chosen.items():
-        if name in MEASURED and (other := users.setdefault(column, name)) != name:
+        other = users.setdefault(column, name) if name in MEASURED else name
+        if other != name and not _one_bath(name, other):
             raise CoilrigError(
                 f"column {column} would be both {other} and {name}. Mend the rig file's channel "
                 "numbers, or give each its own column with --column QUANTITY=HEADER"

@@ -1,6 +1,6 @@
 """A table's mapped columns as quantities in default units."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -19,21 +19,32 @@ from coilrig.logs.mapping.faults import Faults
 from coilrig.logs.mapping.signals import Reading, read_signal
 from coilrig.logs.options import ReadOptions
 from coilrig.logs.structure.cells import NUMBER, STAMP, TEXT
-from coilrig.logs.structure.table import Column, Table, listing, on_lines
-from coilrig.physics.arrays import Array
+from coilrig.logs.structure.table import Column, Table, either, listing, on_lines
+from coilrig.physics.arrays import Array, positive
+from coilrig.rig import flows
 from coilrig.rig.channels import Channel
 from coilrig.rig.measurements import to_default_units
+from coilrig.rig.meters import HOW_TO_METER, TimeColumn
 from coilrig.rig.model import Rig
+from coilrig.rig.names import stated_advice
 from coilrig.rig.quantities import LABELS, MEASURED
-from coilrig.rig.units import Unit, parse_amount, says_gauge_or_absolute
+from coilrig.rig.units import Unit, parse_amount, parse_unit, says_gauge_or_absolute
 
 _GLITCHES = 0.1  # the share of a log's values that may be impossible before the unit is blamed
 
 
 class Conversion:
     def __init__(
-        self, table: Table, mapped: Mapping[str, Column], rig: Rig, options: ReadOptions
+        self,
+        table: Table,
+        mapped: Mapping[str, Column],
+        rig: Rig,
+        options: ReadOptions,
+        worded: Collection[str] = (),
     ) -> None:
+        """`worded` are the quantities whose columns were known only by their headers' words."""
+        self.worded, self.present = worded, {n for n in MEASURED if n in mapped}
+        self.present |= {*options.constants, *options.deferred, *rig.constants}
         self.table, self.mapped, self.rig, self.options = table, mapped, rig, options
         self.units = stated_units(table, mapped, options)
         self.accepted = {
@@ -49,7 +60,7 @@ class Conversion:
         readings: dict[str, Reading] = {}
         for name in MEASURED:
             if name in self.mapped and (reading := self._read(name, readings)):
-                readings[name] = reading
+                readings[name] = self._over_time(name, reading)
                 self._note_unused_channel(name, reading)
         stated: dict[str, tuple[ArrayLike, Unit]] = {
             name: (np.where(np.isfinite(reading.values), reading.values, np.nan), reading.unit)
@@ -69,30 +80,82 @@ class Conversion:
         # The barometer and the temperatures first: a fault in them shows in the others too.
         for name in sorted(stated, key=lambda name: (name != "p_ambient", name[0] != "t")):
             self._check_possible(name, columns[name], readings.get(name), is_log)
+        for name, (_, unit) in stated.items():
+            for doubt in flows.doubts(self.rig, name, unit, columns):
+                self.table.note(*doubt)
         return columns | self._labels()
 
     def _supplied(self, name: str) -> bool:
         return name in (*self.options.constants, *self.options.deferred, *self.rig.constants)
 
     def _check_present(self, choices: list[Column]) -> None:
-        missing = [n for n in self.rig.required if n not in self.mapped and not self._supplied(n)]
+        """What the rig file has a channel for must be there, even if it could be done without."""
+        needed, rig = self.rig.model.needs(self.present), self.rig
+        expected = [n for n in rig.required if n in rig.channels and n not in self.options.columns]
+        missing = [name for name in dict.fromkeys((*expected, *needed)) if name not in self.present]
+        spare = [column for column in choices if column not in self.mapped.values()]
         if not missing:
+            self._note_spare(spare)
             return
         described = [
             f"{name} (channel {channel.channel} in the rig file)"
-            if (channel := self.rig.channels.get(name)) and channel.channel
+            if (channel := rig.channels.get(name)) and channel.channel
             else name
             for name in missing
         ]
-        raise CoilrigError(
-            f"no column for {', '.join(described)}. {listing(choices)}. Add "
-            + " ".join(f'--column "{name}=HEADER"' for name in missing)
-            + f', or for what was not logged --constant "{missing[-1]}=AMOUNT UNIT"'
+        advice = " ".join(f'--column "{name}=HEADER"' for name in missing)
+        if optional := [name for name in missing if name not in needed]:
+            advice += f", or if it was not measured --column {optional[0]}=none"
+        held = next((name for name in missing[::-1] if not name.endswith("_out")), "")
+        advice += stated_advice(
+            [n for n in missing if n in needed or n == held],
+            f'it as --constant "{held}=AMOUNT UNIT"',
         )
+        units = {
+            column.heading.unit.dimension for column in self.table.columns if column.heading.unit
+        }
+        if (
+            units & {"time", "mass", "volume", "pressure"}
+            and any(map(flows.is_flow, missing))
+            and not rig.channels
+        ):
+            advice += (
+                f". A column of times, amounts or pressure drops can be a channel: {HOW_TO_METER}"
+            )
+        raise CoilrigError(
+            f"no column for {', '.join(described)}. {listing(choices)}. Add {advice}"
+        )
+
+    def _note_spare(self, spare: list[Column]) -> None:
+        """A quantity that is done without may be there under a header that was not understood."""
+        for name in self.rig.model.needs(MEASURED):
+            dimensions = MEASURED[name].dimensions
+            like = [c for c in spare if c.heading.unit and c.heading.unit.dimension in dimensions]
+            if like and name not in {*self.present, *self.options.columns}:
+                self.table.note(
+                    "unused-column",
+                    f"the points were reduced without {name}, though {either(like)} is not used. "
+                    f'If that is it, give --column "{name}=HEADER"; if not, --column {name}=none.',
+                )
+
+    def _over_time(self, name: str, reading: Reading) -> Reading:
+        """An amount collected, as a flow, where another column holds the time that it took."""
+        over = self.rig.channels[name].over if name in self.rig.channels else None
+        if not isinstance(over, TimeColumn) or reading.unit.dimension not in ("mass", "volume"):
+            return reading
+        column = self.table.require(f"channels.{name}.over", over.column)
+        unit = self.units.get(column, column.heading.unit)
+        if column.kind != NUMBER or unit is None or unit.dimension != "time":
+            raise CoilrigError(
+                f"column {column} must hold numbers with a unit of time, as channels.{name}.over "
+                f'says; put the unit in its header, or give --unit "{column.heading.text}=s"'
+            )
+        flow = reading.unit.to_default(reading.values) / positive(unit.to_default(column.values))
+        return Reading(flow, parse_unit("kg/s" if reading.unit.dimension == "mass" else "m3/s"))
 
     def _read(self, name: str, earlier: Mapping[str, Reading]) -> Reading | None:
         column = self.mapped[name]
-        needed = name in self.rig.required or (
+        needed = name in self.rig.model.needs(self.present) or (
             name == "p_ambient" and any(reading.unit.gauge for reading in earlier.values())
         )
         needed = needed and not self._supplied(name)
@@ -106,7 +169,8 @@ class Conversion:
             if needed:
                 raise CoilrigError(
                     f"column {column} is {name}, but it is empty. If it holds formulas, save the "
-                    f'workbook in a spreadsheet program; or give --constant "{name}=AMOUNT UNIT"'
+                    f"workbook in a spreadsheet program; or give --column {name}=none"
+                    + stated_advice([name], f'it as --constant "{name}=AMOUNT UNIT"')
                 )
             return None
         reading = read_signal(name, column, self._channel(name), self.units.get(column))
@@ -171,7 +235,11 @@ class Conversion:
     def _note_assumptions(self, name: str, column: Column, reading: Reading) -> None:
         if column in self.units:
             return
-        if reading.assumed and name in self.options.columns:
+        if reading.assumed and name in self.worded and not name.startswith("t_"):
+            raise CoilrigError(
+                f'column {column} is {name}, but states no unit; give --unit "{name}=UNIT"'
+            )
+        if reading.assumed and name in (*self.options.columns, *self.worded):
             message = f"column {column} states no unit, and was taken as {reading.unit}"
         elif column.heading.unit_text.lower() == "psi" and name != "p_ambient":
             message = f"column {column} was taken as absolute pressure, not psig"

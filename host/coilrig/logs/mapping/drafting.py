@@ -1,14 +1,17 @@
 """A rig file drafted from a log: the preset's sections, with the log's channels."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import tomlkit
 
+from coilrig.errors import CoilrigError
 from coilrig.logs.mapping import columns as mapping
 from coilrig.logs.mapping.faults import Faults
+from coilrig.logs.mapping.measuring import by_wording, respelled
 from coilrig.logs.mapping.signals import SIGNALS
 from coilrig.logs.opening import naming, read_table
 from coilrig.logs.options import ReadOptions
@@ -32,13 +35,16 @@ class Draft:
 
 def draft_rig(path: Path, preset: str, options: ReadOptions) -> Draft:
     """Only what the file or the options state is filled in. The rest is left as comments."""
-    mapping.check_names(options)
     template = preset_text(preset)
     rig = parse_rig(template)
+    options = respelled(options, rig)
+    mapping.check_names(options)
     with naming(path):
         table = read_table(path, options)
         readings = roles.channels(table, roles.time_columns(table, options))
         mapped = mapping.map_columns(table, readings, {}, options, table.note)
+        with suppress(CoilrigError):  # what is in doubt stays for the user to fill in
+            mapped |= by_wording(readings, mapped, rig, options)
         units = mapping.stated_units(table, mapped, options)
         constants = {name: text for name, text in options.constants.items() if name in MEASURED}
         sections, filled, unfinished = [], {}, []

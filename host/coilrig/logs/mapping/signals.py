@@ -9,6 +9,8 @@ from coilrig.errors import CoilrigError
 from coilrig.logs.structure.table import Column
 from coilrig.physics.arrays import Array
 from coilrig.rig.channels import Channel
+from coilrig.rig.flows import is_flow
+from coilrig.rig.meters import HOW_TO_METER
 from coilrig.rig.quantities import MEASURED
 from coilrig.rig.units import Unit, parse_unit, says_gauge_or_absolute, unit_names
 from coilrig_core.calibration import evaluate
@@ -33,7 +35,11 @@ def read_signal(name: str, column: Column, channel: Channel | None, stated: Unit
     quantity, heading, values = MEASURED[name], column.heading, column.values
     unit = stated or heading.unit
     described = bool(channel and heading.matches(channel.column or ""))
-    own = channel if described or heading.channel else None
+    own = (
+        channel
+        if described or heading.channel or (channel and channel.metered and not unit)
+        else None
+    )
     cure = f'--unit "{name}=UNIT" ({unit_names(*quantity.dimensions)})'
     if heading.unit_text and unit is None and not described:
         garbled = "" if heading.unit_text.isascii() else ", or --encoding if it is garbled"
@@ -41,7 +47,14 @@ def read_signal(name: str, column: Column, channel: Channel | None, stated: Unit
             f"column {column}: {heading.unit_text!r} is not a unit coilrig knows; "
             f"give {cure}{garbled}"
         )
-    if unit and unit.dimension not in (*quantity.dimensions, *SIGNALS):
+    metered = channel.metered if channel else ()
+    if unit and unit.dimension not in (*quantity.dimensions, *SIGNALS, *metered):
+        if is_flow(name) and unit.dimension in ("time", "mass", "volume", "pressure"):
+            raise CoilrigError(
+                f"column {column} is a {unit.dimension}, so it cannot be {name} by itself. Give "
+                f"--column {name}=HEADER, or make it [channels.{name}] in the rig file: "
+                + HOW_TO_METER
+            )
         raise CoilrigError(
             f"column {column} is a {unit.dimension}, so it cannot be {name}. Give "
             f"--column {name}=HEADER or --column {name}=none, or mend the rig file's channel"
@@ -54,7 +67,7 @@ def read_signal(name: str, column: Column, channel: Channel | None, stated: Unit
                 f"and a span; if the logger scaled it already, give {cure}"
             )
         return _calibrated(unit.to_default(values), channel)
-    if unit and unit.dimension == "pressure" and not stated and name != "p_ambient":
+    if unit and unit.dimension == "pressure" and not stated and name != "p_ambient" and not metered:
         unit = _gauge_or_absolute(name, column, unit, own)
     if own is None:
         taken = unit or parse_unit(quantity.default_unit)

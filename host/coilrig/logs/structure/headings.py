@@ -15,6 +15,7 @@ _CHANNEL = re.compile(
     r"(?:ch|chan|channel|canal|canale|kanal|voie)?[\s_#@.-]*([1-9]\d{2,3})(?![\d.,])(.*)", re.I
 )
 _SIGNALS = ("voltage", "current", "frequency")
+_NEVER_A_LAST_WORD = ("length", "area", "viscosity")  # as in "Hot in" and "Water cp"
 _LONGEST = 200
 
 known_unit = lru_cache(maxsize=1024)(find_unit)  # many files repeat the same few words
@@ -106,4 +107,4 @@ def _can_end(key: str, spelling: str, unit: Unit) -> bool:
             return unit.dimension in (*quantity.dimensions, *_SIGNALS)
     if unit.dimension == "time":
         return key in ("time", "t", "elapsed", "elapsedtime")
-    return len(spelling) > 1 and unit.dimension != "length"
+    return len(spelling) > 1 and unit.dimension not in _NEVER_A_LAST_WORD

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from coilrig.errors import CoilrigError
 from coilrig.logs.structure.headings import Heading
-from coilrig.rig.measurements import Notice
+from coilrig.rig.measurements import Level, Notice
 
 
 @dataclass(eq=False)
@@ -66,8 +66,8 @@ class Table:
         for column in self.columns:
             column.values = column.values[rows]
 
-    def note(self, code: str, message: str) -> None:
-        self.notices.append(Notice(code, message))
+    def note(self, code: str, message: str, level: Level = "warning") -> None:
+        self.notices.append(Notice(code, message, level))
 
 
 def either(columns: Sequence[Column]) -> str:

@@ -1,8 +1,7 @@
-"""Film correlations: the Nusselt number of a duct from its Reynolds and Prandtl numbers."""
+"""The Nusselt number of a stream in a duct that does not change phase."""
 
-from dataclasses import dataclass
+from functools import partial
 from math import inf, pi, sqrt
-from typing import Literal
 
 import numpy as np
 from fluids.friction import helical_transition_Re_Schmidt
@@ -12,36 +11,54 @@ from ht.conv_internal import (
     turbulent_Gnielinski,
 )
 
-from coilrig.physics.arrays import Array, as_array
-from coilrig.physics.surfaces.geometry import Duct
+from coilrig.physics.arrays import Array, Mask, as_array
+from coilrig.physics.films.laws import SinglePhaseLaw
+from coilrig.physics.surfaces.base import Duct
 
-NU_LAMINAR = 3.66  # developed laminar flow in a tube at constant wall temperature
-
-FilmName = Literal["manlapaz-churchill", "xin-ebadian", "gnielinski", "dittus-boelter"]
-COILED_ONLY: tuple[FilmName, ...] = ("manlapaz-churchill", "xin-ebadian")
+NU_LAMINAR = 3.66
 
 
-@dataclass(frozen=True)
-class PowerLaw:
-    """Nu = a Re^b Pr^c."""
+def laminar(re: Array, pr: Array, duct: Duct, heated: bool | Mask) -> Array:
+    """Developed laminar flow in a straight tube at constant wall temperature, up to Re 2300.
 
-    a: float
-    b: float
-    c: float
-    re_range: tuple[float, float] = (0.0, inf)
+    Nu = 3.66
 
-    def nusselt(self, re: Array, pr: Array) -> Array:
-        return self.a * re**self.b * pr**self.c
+    >>> float(laminar(1000.0, 5.0, STRAIGHT, True))
+    3.66
+    """
+    return as_array(NU_LAMINAR + 0 * re)
 
 
-Film = FilmName | PowerLaw
+def gnielinski(re: Array, pr: Array, duct: Duct, heated: bool | Mask) -> Array:
+    """Turbulent flow in a smooth tube, for Re 3000 to 5e6 and Pr 0.5 to 2000 (Gnielinski, 1976).
+
+    Nu = (f/8) (Re - 1000) Pr / (1 + 12.7 sqrt(f/8) (Pr^(2/3) - 1)),  f = (0.790 ln Re - 1.64)^-2
+
+    The form reaches zero at Re 1000; no real film is worse than the laminar one.
+
+    >>> round(float(gnielinski(1e4, 1.0, STRAIGHT, True)), 1)  # 0.03148 / 8 * 9000
+    35.4
+    """
+    darcy = (0.790 * np.log(re) - 1.64) ** -2
+    turbulent = turbulent_Gnielinski(np.maximum(re, 1000.0), pr, darcy)
+    return as_array(np.maximum(turbulent, NU_LAMINAR))
 
 
-def reynolds(mass_flow: Array, viscosity: Array, duct: Duct) -> Array:
-    return mass_flow * (duct.hydraulic_diameter / duct.flow_area) / viscosity
+def dittus_boelter(re: Array, pr: Array, duct: Duct, heated: bool | Mask) -> Array:
+    """Turbulent flow, for Re above 1e4 and Pr 0.6 to 160 (Dittus and Boelter, 1930).
+
+    Nu = 0.023 Re^0.8 Pr^n, with n = 0.4 for a stream that is heated and 0.3 otherwise
+
+    >>> round(float(dittus_boelter(1e5, 32.0, STRAIGHT, True)))  # 0.023 * 1e4 * 4
+    920
+    """
+    heating, cooling = (turbulent_Dittus_Boelter(re, pr, heating=way) for way in (True, False))
+    return as_array(np.where(heated, heating, cooling))
 
 
-def manlapaz_churchill(re: Array, pr: Array, duct: Duct, *, as_printed: bool = False) -> Array:
+def manlapaz_churchill(
+    re: Array, pr: Array, duct: Duct, heated: bool | Mask, *, as_printed: bool = False
+) -> Array:
     """Laminar flow in a coil at constant heat flux (Manlapaz and Churchill, 1981).
 
     Nu = [(4.364 + 4.636/x3)^3 + 1.816 (He/x4)^1.5]^(1/3)
@@ -49,45 +66,30 @@ def manlapaz_churchill(re: Array, pr: Array, duct: Duct, *, as_printed: bool = F
     He = Re sqrt(d/D) / sqrt(1 + (pitch/(pi D))^2)
 
     `as_printed` multiplies by the last root, as Flores et al. (2013) print it.
+
+    >>> round(float(manlapaz_churchill(4000.0, 1.15, COIL, True)), 1)  # He 800: (725 + 14528)^(1/3)
+    24.8
     """
-    coil = _coil_diameter(duct)
-    stretch = sqrt(1 + (duct.coil_pitch / (pi * coil)) ** 2)
-    helical = re * (sqrt(duct.hydraulic_diameter / coil) * (stretch if as_printed else 1 / stretch))
+    assert duct.coil_diameter is not None
+    stretch = sqrt(1 + (duct.coil_pitch / (pi * duct.coil_diameter)) ** 2)
+    curvature = sqrt(duct.hydraulic_diameter / duct.coil_diameter)
+    helical = re * (curvature * (stretch if as_printed else 1 / stretch))
     x3 = (1 + 1342 / (pr * helical**2)) ** 2
     developed = 4.364 + 4.636 / x3
     swirl = helical / (1 + 1.15 / pr)
     return as_array(np.cbrt(developed * developed * developed + 1.816 * swirl * np.sqrt(swirl)))
 
 
-def nusselt(
-    film: Film, re: Array, pr: Array, duct: Duct, *, heated: bool, as_printed: bool = False
-) -> Array:
-    """Nu by the named correlation, at any Re: check `re_range` beside it.
+def xin_ebadian(re: Array, pr: Array, duct: Duct, heated: bool | Mask) -> Array:
+    """Turbulent flow in a coil, for Re 5000 to 1e5 and Pr 0.7 to 5 (Xin and Ebadian, 1997).
 
-    `heated` says that this stream takes up heat, which only Dittus-Boelter asks.
+    Nu = 0.00619 Re^0.92 Pr^0.4 (1 + 3.455 d/D)
+
+    >>> round(float(xin_ebadian(1e4, 1.0, COIL, True)), 1)  # 0.00619 * 4786 * 1.138
+    33.7
     """
-    if isinstance(film, PowerLaw):
-        return film.nusselt(re, pr)
-    if film == "manlapaz-churchill":
-        return manlapaz_churchill(re, pr, duct, as_printed=as_printed)
-    if film == "xin-ebadian":
-        diameters = duct.hydraulic_diameter, _coil_diameter(duct)
-        return as_array(helical_turbulent_Nu_Xin_Ebadian(re, pr, *diameters))
-    if film == "dittus-boelter":
-        return as_array(turbulent_Dittus_Boelter(re, pr, heating=heated))
-    darcy = (0.790 * np.log(re) - 1.64) ** -2  # Petukhov, smooth tube
-    # Gnielinski's form reaches zero at Re 1000; no real film is worse than the laminar one.
-    turbulent = turbulent_Gnielinski(np.maximum(re, 1000.0), pr, darcy)
-    return as_array(np.maximum(turbulent, NU_LAMINAR))
-
-
-def re_range(film: Film, duct: Duct) -> tuple[float, float]:
-    """The Reynolds numbers for which the correlation holds."""
-    if isinstance(film, PowerLaw):
-        return film.re_range
-    if film == "manlapaz-churchill":
-        return 0.0, transition_reynolds(duct)
-    return {"xin-ebadian": (5e3, 1e5), "gnielinski": (3e3, 5e6), "dittus-boelter": (1e4, inf)}[film]
+    diameters = duct.hydraulic_diameter, duct.coil_diameter
+    return as_array(helical_turbulent_Nu_Xin_Ebadian(re, pr, *diameters))
 
 
 def transition_reynolds(duct: Duct) -> float:
@@ -97,7 +99,39 @@ def transition_reynolds(duct: Duct) -> float:
     return float(helical_transition_Re_Schmidt(duct.hydraulic_diameter, duct.coil_diameter))
 
 
-def _coil_diameter(duct: Duct) -> float:
-    if duct.coil_diameter is None:
-        raise ValueError("this correlation is for coils, and the duct is straight")
-    return duct.coil_diameter
+def _laminar_range(duct: Duct) -> tuple[float, float]:
+    return 0.0, transition_reynolds(duct)
+
+
+LAMINAR = SinglePhaseLaw("laminar", "Nu = 3.66", laminar, _laminar_range, compared=False)
+GNIELINSKI = SinglePhaseLaw(
+    "gnielinski", "Gnielinski (1976)", gnielinski, lambda duct: (3e3, 5e6), (0.5, 2000.0)
+)
+MANLAPAZ_CHURCHILL = SinglePhaseLaw(
+    "manlapaz-churchill",
+    "Manlapaz and Churchill (1981)",
+    manlapaz_churchill,
+    _laminar_range,
+    coiled_only=True,
+    as_printed=partial(manlapaz_churchill, as_printed=True),
+)
+LAWS = (
+    GNIELINSKI,
+    SinglePhaseLaw(
+        "dittus-boelter",
+        "Dittus and Boelter (1930)",
+        dittus_boelter,
+        lambda duct: (1e4, inf),
+        (0.6, 160.0),
+    ),
+    MANLAPAZ_CHURCHILL,
+    SinglePhaseLaw(
+        "xin-ebadian",
+        "Xin and Ebadian (1997)",
+        xin_ebadian,
+        lambda duct: (5e3, 1e5),
+        (0.7, 5.0),
+        coiled_only=True,
+    ),
+    LAMINAR,
+)

@@ -1,34 +1,29 @@
 """Water and steam after IAPWS-IF97, on arrays.
 
 `iapws` takes 0.25 ms a state, too slow for a log, so it is sampled once and interpolated.
-A state outside the ranges below, or in the wrong phase, gives NaN. Properties are looked up
-when first read, so asking for a state costs only what is used.
 
-    >>> round(float(saturation(8200.0).temperature) - 273.15, 3)
+    >>> round(float(WATER.saturation(8200.0).temperature) - 273.15, 3)
     41.979
 """
 
-from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cache
 from typing import Any
 
 import numpy as np
 from iapws import IAPWS97
 from numpy.typing import ArrayLike
-from scipy.interpolate import RectBivariateSpline, make_interp_spline
+from scipy.interpolate import RectBivariateSpline
 
 from coilrig.physics.arrays import Array, as_array
+from coilrig.physics.fluids.base import PHASE_SLACK, Phase, Volatile, stated_or_standard
+from coilrig.physics.fluids.curves import Curve
 
 T_MIN, T_MAX = 273.16, 473.16  # liquid and saturation: 0.01 to 200 degC, 0.61 to 1555 kPa
 P_LIQUID_MAX = 2.5e6
 SUPERHEAT_MAX = 200.0
-P_CRITICAL = 22.064e6
-P_STANDARD = 101325.0
 
 _NODES = np.linspace(T_MIN, T_MAX, 81)
-_STEPS = 16384
 _COMPRESSION = 0.5e6  # liquid is linear in pressure; its slope is taken over this step
-_PHASE_SLACK = 1e-4  # kelvin past saturation that still counts as on the line
 
 # Property name: its name in iapws, and the factor to SI.
 _IAPWS = {
@@ -38,133 +33,63 @@ _IAPWS = {
     "viscosity": ("mu", 1.0),
     "conductivity": ("k", 1.0),
     "sound_speed": ("w", 1.0),
+    "pressure": ("P", 1e6),
+    "surface_tension": ("sigma", 1.0),
 }
 
 
-class Phase:
-    """Properties of one phase at an array of states."""
+class Water(Volatile):
+    """A stream of it that does not change phase is liquid."""
 
-    def __init__(self, look_up: Callable[[str], Array]) -> None:
-        self._look_up = look_up
+    name = "water"
+    temperatures = (273.15, T_MAX)
+    nodes = _NODES
+    critical_pressure = 22.064e6
+    molar_mass = 18.015
 
-    @cached_property
-    def density(self) -> Array:
-        return self._look_up("density")
+    @property
+    def limits(self) -> str:
+        return "is liquid from 0 to 200 degC, below its boiling point and up to 2500 kPa"
 
-    @cached_property
-    def enthalpy(self) -> Array:
-        return self._look_up("enthalpy")
+    def at_nodes(self, phase: str, name: str) -> Array:
+        return _column(_line_states(phase), name)
 
-    @cached_property
-    def cp(self) -> Array:
-        return self._look_up("cp")
+    def state(self, temperature: ArrayLike, pressure: ArrayLike) -> Phase:
+        # Pressure hardly moves a liquid's properties, so a missing one must not cost the point.
+        return self.liquid(temperature, stated_or_standard(pressure))
 
-    @cached_property
-    def viscosity(self) -> Array:
-        return self._look_up("viscosity")
+    def metered_density(self, temperature: Array, pressure: Array, *, liquid: bool) -> Array:
+        boiling = self.saturation_at_temperature(temperature).pressure
+        pressure = np.clip(stated_or_standard(pressure), boiling, P_LIQUID_MAX)
+        return self.liquid(temperature, pressure).density
 
-    @cached_property
-    def conductivity(self) -> Array:
-        return self._look_up("conductivity")
-
-    @cached_property
-    def sound_speed(self) -> Array:
-        return self._look_up("sound_speed")
-
-    @cached_property
-    def prandtl(self) -> Array:
-        return self.cp * self.viscosity / self.conductivity
-
-
-class Saturation:
-    """States on the saturation line."""
-
-    def __init__(self, temperature: Array) -> None:
-        self.temperature = temperature
-        self._place = place = _Place(temperature, T_MIN, T_MAX)
-        self.liquid = Phase(lambda name: place.read(_along_line("liquid", name)))
-        self.vapor = Phase(lambda name: place.read(_along_line("vapor", name)))
-
-    @cached_property
-    def pressure(self) -> Array:
-        return self._place.read(_pressure_curve())
-
-    @cached_property
-    def latent_heat(self) -> Array:
-        return self.vapor.enthalpy - self.liquid.enthalpy
-
-    @cached_property
-    def surface_tension(self) -> Array:
-        return self._place.read(_surface_tension_curve())
-
-
-def saturation(pressure: ArrayLike) -> Saturation:
-    low, high, curve = _temperature_curve()
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return Saturation(_Place(np.log(as_array(pressure)), low, high).read(curve))
-
-
-def saturation_at_temperature(temperature: ArrayLike) -> Saturation:
-    return Saturation(as_array(temperature))
-
-
-def liquid(temperature: ArrayLike, pressure: ArrayLike) -> Phase:
-    """Compressed liquid. NaN where the water would boil."""
-    place = _Place(as_array(temperature), T_MIN, T_MAX)
-    pressure = as_array(pressure)
-    boiling_pressure = place.read(_pressure_curve())
-    # The saturation pressure rises by at most 7.3 % a kelvin.
-    is_liquid = (pressure >= boiling_pressure * (1 - 0.073 * _PHASE_SLACK)) & (
-        pressure <= P_LIQUID_MAX
-    )
-    compression = np.where(is_liquid, pressure - boiling_pressure, np.nan)
-    return Phase(
-        lambda name: (
-            place.read(_along_line("liquid", name))
-            + compression * place.read(_pressure_slope(name))
+    def liquid(self, temperature: ArrayLike, pressure: ArrayLike) -> Phase:
+        line, pressure = self.saturation_at_temperature(temperature), as_array(pressure)
+        # The saturation pressure rises by at most 7.3 % a kelvin.
+        lowest = line.pressure * (1 - 0.073 * PHASE_SLACK)
+        is_liquid = (pressure >= lowest) & (pressure <= P_LIQUID_MAX)
+        compression = np.where(is_liquid, pressure - line.pressure, np.nan)
+        return Phase(
+            lambda name: (
+                getattr(line.liquid, name) + compression * line.place.read(_pressure_slope(name))
+            )
         )
-    )
+
+    def vapor(self, temperature: ArrayLike, pressure: ArrayLike) -> Phase:
+        line = self.saturation(pressure)
+        superheat = as_array(temperature) - line.temperature
+        is_vapor = (superheat >= -PHASE_SLACK) & (superheat <= SUPERHEAT_MAX)
+        t_sat = np.where(is_vapor, line.temperature, T_MIN)
+        superheat = np.where(is_vapor, superheat, 0.0)
+
+        def look_up(name: str) -> Array:
+            ratio = _superheat_ratio(name).ev(t_sat, superheat)
+            return np.where(is_vapor, getattr(line.vapor, name) * ratio, np.nan)
+
+        return Phase(look_up)
 
 
-def vapor(temperature: ArrayLike, pressure: ArrayLike) -> Phase:
-    """Superheated steam. NaN where it would condense."""
-    line = saturation(pressure)
-    superheat = as_array(temperature) - line.temperature
-    is_vapor = (superheat >= -_PHASE_SLACK) & (superheat <= SUPERHEAT_MAX)
-    t_sat = np.where(is_vapor, line.temperature, T_MIN)
-    superheat = np.where(is_vapor, superheat, 0.0)
-
-    def look_up(name: str) -> Array:
-        ratio = _superheat_ratio(name).ev(t_sat, superheat)
-        return np.where(is_vapor, getattr(line.vapor, name) * ratio, np.nan)
-
-    return Phase(look_up)
-
-
-class _Curve:
-    """A spline resampled so finely that reading it linearly adds no error of note."""
-
-    def __init__(self, x: Array, y: Array, *, logarithmic: bool = False) -> None:
-        spline = make_interp_spline(x, np.log(y) if logarithmic else y, k=5)
-        fine = spline(np.linspace(x[0], x[-1], _STEPS + 1))
-        self.values: Array = np.exp(fine) if logarithmic else fine
-        self.rises: Array = np.append(np.diff(self.values), 0.0)
-
-
-class _Place:
-    """Positions on a curve's axis, found once and used for every property."""
-
-    def __init__(self, x: Array, low: float, high: float) -> None:
-        with np.errstate(over="ignore"):
-            position = (x - low) * (_STEPS / (high - low))
-        inside = (position >= -1e-6) & (position <= _STEPS + 1e-6)
-        self._index = np.where(inside, position, 0.0).astype(np.intp)
-        self._fraction = np.where(inside, position - self._index, np.nan)
-
-    def read(self, curve: _Curve) -> Array:
-        return as_array(
-            curve.values.take(self._index) + curve.rises.take(self._index) * self._fraction
-        )
+WATER = Water()
 
 
 def _column(states: list[Any], name: str) -> Array:
@@ -182,35 +107,10 @@ def _compressed_states() -> list[Any]:
     return [IAPWS97(T=s.T, P=s.P + _COMPRESSION / 1e6) for s in _line_states("liquid")]
 
 
-def _node_pressures() -> Array:
-    return as_array([state.P * 1e6 for state in _line_states("liquid")])
-
-
 @cache
-def _pressure_curve() -> _Curve:
-    return _Curve(_NODES, _node_pressures(), logarithmic=True)
-
-
-@cache
-def _temperature_curve() -> tuple[float, float, _Curve]:
-    log_p = np.log(_node_pressures())
-    return log_p[0], log_p[-1], _Curve(log_p, _NODES)
-
-
-@cache
-def _surface_tension_curve() -> _Curve:
-    return _Curve(_NODES, np.array([state.sigma for state in _line_states("liquid")]))
-
-
-@cache
-def _along_line(phase: str, name: str) -> _Curve:
-    return _Curve(_NODES, _column(_line_states(phase), name), logarithmic=name != "enthalpy")
-
-
-@cache
-def _pressure_slope(name: str) -> _Curve:
+def _pressure_slope(name: str) -> Curve:
     rise = _column(_compressed_states(), name) - _column(_line_states("liquid"), name)
-    return _Curve(_NODES, rise / _COMPRESSION)
+    return Curve.through(_NODES, rise / _COMPRESSION)
 
 
 # Steam departs from its saturated values fastest just above the line, and at the cold end.

@@ -1,207 +1,172 @@
-"""Water boiling in the tube, heated by water in the annulus."""
+"""Liquid preheated, boiled and superheated in the tube."""
 
-from math import pi
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from coilrig.physics.arrays import Array
+from coilrig.physics.arrays import ZERO_CELSIUS, Array, positive
+from coilrig.physics.balance import Balance
+from coilrig.physics.exchanger import SATURATION, Exchanger, Point, Service, Stretch
 from coilrig.physics.films import boiling
-from coilrig.physics.films import single_phase as films
+from coilrig.physics.films.laws import Setting, reynolds
+from coilrig.physics.films.single_phase import gnielinski
 from coilrig.physics.flags import Flag
-from coilrig.physics.fluids import water
 from coilrig.physics.lmtd import lmtd
-from coilrig.physics.services.zones import (
-    Annulus,
-    Balance,
-    Model,
-    Network,
-    SideZone,
-    Streams,
-    annulus_ends,
-    positive,
-    subcooled_film,
-    tube_film,
-)
-from coilrig.physics.surfaces.geometry import Duct, Geometry
+from coilrig.physics.network import Zone
+from coilrig.physics.services import sides
+from coilrig.physics.streams import Sensible, SideName, Stream, Streams
 
 
-class _TubeEnds:
+class TubeEnds:
     """The tube stream's states. The feed is liquid, at most saturated.
 
     The outlet is `wet` unless it reads above Tsat by more than sensor error.
     """
 
-    def __init__(self, streams: Streams) -> None:
-        assert streams.t_tube_in is not None
-        assert streams.flow_tube is not None
-        self.flow, self._pressure = positive(streams.flow_tube), streams.p_tube
-        self.line = line = water.saturation(streams.p_tube)
-        self.superheat = streams.t_tube_out - line.temperature
-        band = streams.saturation_band(line)
-        self.wet = self.superheat <= band
-        self.t_in = np.minimum(streams.t_tube_in, line.temperature)
-        self.t_out = np.where(self.wet, line.temperature, streams.t_tube_out)
-        h_in = water.liquid(self.t_in, streams.p_tube).enthalpy
-        h_out = water.vapor(self.t_out, streams.p_tube).enthalpy
-        saturated = streams.t_tube_in >= line.temperature
+    def __init__(self, exchanger: Exchanger, result: Balance, tube: Stream) -> None:
+        assert tube.t_in is not None
+        self._exchanger, fluid = exchanger, exchanger.volatile
+        self.line = line = sides.saturation_of(exchanger, result, tube, tube.t_out)
+        self.flow = line.temperature * np.nan if tube.flow is None else positive(tube.flow)
+        t_out = line.temperature if tube.t_out is None else tube.t_out
+        superheat, band = t_out - line.temperature, tube.saturation_band(line)
+        self.wet = superheat <= band
+        self.t_in = np.minimum(tube.t_in, line.temperature)
+        self.t_out = np.where(self.wet, line.temperature, t_out)
+        h_in = fluid.liquid(self.t_in, line.pressure).enthalpy
+        h_out = fluid.vapor(self.t_out, line.pressure).enthalpy
+        saturated = tube.t_in >= line.temperature
         self.preheat = np.where(saturated, 0.0, np.maximum(line.liquid.enthalpy - h_in, 0.0))
         self.reheat = np.where(self.wet, 0.0, h_out - line.vapor.enthalpy)
         self.rise = self.preheat + line.latent_heat + self.reheat
-        self.flags = {
-            Flag.NO_DUTY: (streams.flow_tube <= 0) | (streams.flow_annulus <= 0),
-            Flag.NO_SUBCOOLING: saturated,
-            Flag.WET_OUTLET: self.wet,
-            Flag.VAPOR_TEMPERATURE: self.superheat < -band,
-        }
+        if tube.t_out is not None and tube.pressure is not None:
+            result.values["superheat_k"] = superheat
+        if tube.flow is None:
+            result.flag(Flag.MISSING_INPUT, self.wet)
+        else:
+            result.flag(Flag.NO_DUTY, tube.flow <= 0)
+        result.flag(Flag.NO_SUBCOOLING, saturated)
+        result.flag(Flag.WET_OUTLET, self.wet)
+        result.flag(Flag.VAPOR_TEMPERATURE, superheat < -band)
 
     def tube_duty(self, duty: Array) -> Array:
-        """What the metered flow takes up. A wet outlet hides it, unless even dry steam is short."""
+        """What the metered flow takes up. A wet outlet hides it, unless even dry is short."""
         dry = self.flow * self.rise
         return np.where(self.wet & (dry >= duty), np.nan, dry)
 
-    def vapor_film(self, geometry: Geometry, flow: Array) -> Array:
-        steam = water.vapor((self.line.temperature + self.t_out) / 2, self._pressure)
-        re = films.reynolds(flow, steam.viscosity, geometry.tube)
-        nu = films.nusselt("gnielinski", re, steam.prandtl, geometry.tube, heated=True)
-        return nu * steam.conductivity / geometry.d_i
+    def vapor_film(self, flow: Array) -> Array | None:
+        duct, line = self._exchanger.surface.tube, self.line
+        if duct is None or not self._exchanger.has_nusselt("tube"):
+            return None
+        vapor = line.fluid.vapor((line.temperature + self.t_out) / 2, line.pressure)
+        nu = gnielinski(reynolds(flow, vapor.viscosity, duct), vapor.prandtl, duct, True)
+        return nu * vapor.conductivity / duct.hydraulic_diameter
 
 
-def balance(model: Model, streams: Streams) -> Balance:
-    return _published(model, streams) if model.published else _consistent(model, streams)
+class Evaporator(Service):
+    name = "evaporator"
+    changing, hot = "tube", "annulus"
+    settings: Mapping[SideName, Setting] = {"tube": "boiling inside"}
+    tube_state = "the whole flow as saturated liquid"
+    vapor_thermometer = "t_tube_out"
+    held: Mapping[str, tuple[str, ...]] = {"flow_annulus": (SATURATION, "flow_tube")}
 
+    def needs(self, exchanger: Exchanger, available: Collection[str]) -> tuple[str, ...]:
+        by_temperature = "p_tube" not in available and "t_tube_out" in available
+        # Only a superheated outlet shows the tube's duty, or its flow from the annulus's duty.
+        shows_superheat = "p_tube" in available and "t_tube_out" in available
+        spare = set()
+        if exchanger.duty == "tube" or (shows_superheat and "flow_tube" in available):
+            spare = sides.by_balance(exchanger, "annulus", available)
+        elif shows_superheat and exchanger.duty != "mean":
+            spare = {"flow_tube"}
+        by_tube = exchanger.duty in ("tube", "mean")
+        if not by_tube and not shows_superheat:
+            spare = {"p_tube" if by_temperature else "t_tube_out"}
+        names = ("p_tube", "t_tube_in", "t_tube_out", "flow_tube", *sides.ANNULUS)
+        return tuple(name for name in names if name not in spare)
 
-def _consistent(model: Model, streams: Streams) -> Balance:
-    """The condenser's zones in reverse: preheating, boiling and superheating.
+    def balance(self, exchanger: Exchanger, streams: Streams) -> Balance:
+        """The condenser's zones in reverse: preheating, boiling and superheating.
 
-    Q = m cp (T_in - T_out) of the annulus. The outlet is superheated where
-    t_tube_out - Tsat exceeds `Streams.saturation_band`, and wet otherwise.
+        Q = m cp (T_in - T_out) of the annulus, unless the tube is trusted. The outlet is
+        superheated where t_tube_out - Tsat exceeds `Stream.saturation_band`, and wet otherwise.
 
-    superheated  m = Q / (h(t_tube_out) - h(t_tube_in)),  Q_sh = m (h(t_tube_out) - h_v)
-    wet          m = flow_tube,  Q_sh = 0,  quality = Q_b / (m h_fg)
-    Q_pre = m (h_l - h(t_tube_in)),  Q_b = Q - Q_pre - Q_sh,  m_vapor = Q_b / h_fg
+        superheated  m = Q / (h(t_tube_out) - h(t_tube_in)),  Q_sh = m (h(t_tube_out) - h_v)
+        wet          m = flow_tube,  Q_sh = 0,  quality = Q_b / (m h_fg)
+        Q_pre = m (h_l - h(t_tube_in)),  Q_b = Q - Q_pre - Q_sh,  m_vapor = Q_b / h_fg
 
-    The annulus is at T_1 beside the tube's inlet and T_2 beside its outlet, and linear in
-    duty between: T_start at the share Q_pre/Q, T_end at 1 - Q_sh/Q.
+        The annulus is at T_1 beside the tube's inlet and T_2 beside its outlet, and linear in
+        duty between: T_start at the share Q_pre/Q, T_end at 1 - Q_sh/Q.
 
-    L_pre = Q_pre / (U_pre pi d_o LMTD(T_1 - t_tube_in, T_start - Tsat))   Nu 3.66
-    L_sh  = Q_sh / (U_sh pi d_o LMTD(T_end - Tsat, T_2 - t_tube_out))      Gnielinski, mean vapour
-    U     = Q_b / (LMTD(T_start - Tsat, T_end - Tsat) pi d_o (L - L_pre - L_sh))
+        L_pre = Q_pre / (U_pre pi d_o LMTD(T_1 - t_tube_in, T_start - Tsat))   Nu 3.66
+        L_sh  = Q_sh / (U_sh pi d_o LMTD(T_end - Tsat, T_2 - t_tube_out))      Gnielinski
+        U     = Q_b / (LMTD(T_start - Tsat, T_end - Tsat) pi d_o (L - L_pre - L_sh))
+        """
+        result, metered = Balance(), streams.tube.flow is not None
+        ends = TubeEnds(exchanger, result, streams.tube)
+        annulus = Sensible(exchanger.annulus.fluid, streams.annulus)
+        line, t_sat = ends.line, ends.line.temperature
+        q_annulus = None if annulus.gain is None else -annulus.gain
+        q_tube = np.where(ends.wet, np.nan, ends.flow * ends.rise) if metered else None
+        measured = exchanger.choose_duty(q_tube, q_annulus, "annulus")
+        if q_annulus is None or exchanger.duty in ("tube", "mean"):
+            result.flag(Flag.MISSING_INPUT, ends.wet)
+        annulus.takes(-(duty := positive(measured)))
+        flow = np.where(ends.wet | (metered & np.isnan(ends.flow)), ends.flow, duty / ends.rise)
+        q_preheat, q_superheat = flow * ends.preheat, flow * ends.reheat
+        q_boil = positive(duty - q_preheat - q_superheat)
 
-    The tube's Re, Pr and Nu are those of m as saturated liquid.
-    """
-    geometry = model.geometry
-    ends, annulus = _TubeEnds(streams), Annulus(model, streams, heated=False)
-    line, t_sat = ends.line, ends.line.temperature
-    duty = positive(-annulus.gain)
-    flow = np.where(ends.wet | np.isnan(ends.flow), ends.flow, duty / ends.rise)
-    q_preheat, q_superheat = flow * ends.preheat, flow * ends.reheat
-    q_boil = positive(duty - q_preheat - q_superheat)
-
-    at_inlet = annulus.at_tube_inlet - ends.t_in
-    at_start = annulus.temperature(np.where(q_boil > 0, q_preheat / duty, np.nan)) - t_sat
-    at_end = annulus.temperature(1 - q_superheat / duty) - t_sat
-    at_outlet = annulus.at_tube_outlet - ends.t_out
-    mean_difference = lmtd(at_start, at_end)
-    preheating = SideZone(
-        q_preheat / lmtd(at_inlet, at_start),
-        subcooled_film(geometry, ends.t_in, t_sat, streams.p_tube),
-    )
-    superheating = SideZone(q_superheat / lmtd(at_end, at_outlet), ends.vapor_film(geometry, flow))
-    result = Balance(
-        {
-            "t_sat": t_sat,
-            "q_w": -annulus.gain,
+        first, second = streams.beside_tube(annulus.t_in, annulus.t_out)
+        at_inlet, at_outlet = first - ends.t_in, second - ends.t_out
+        at_start = first + np.where(q_boil > 0, q_preheat / duty, np.nan) * (second - first) - t_sat
+        at_end = first + (1 - q_superheat / duty) * (second - first) - t_sat
+        difference = lmtd(at_start, at_end)
+        feed_film = sides.liquid_zone_film(exchanger, ends.t_in, line)
+        zones = {
+            "l_subcool_m": Zone(q_preheat / lmtd(at_inlet, at_start), feed_film),
+            "l_superheat_m": Zone(q_superheat / lmtd(at_end, at_outlet), ends.vapor_film(flow)),
+        }
+        result.values |= {
+            "q_w": measured,
             "m_vapor_kg_s": q_boil / line.latent_heat,
-            "lmtd_k": mean_difference,
-            "l_subcool_m": preheating.length(geometry, annulus.alpha),
-            "l_superheat_m": superheating.length(geometry, annulus.alpha),
-            "superheat_k": ends.superheat,
+            "lmtd_k": difference,
             "quality_out": np.minimum(q_boil / (flow * line.latent_heat), 1.0),
-        },
-        ends.flags,
-    )
-    sides = preheating, superheating
-    ua = q_boil / mean_difference
-    network = Network(geometry, ua, annulus.alpha, geometry.diameter_ratio, sides)
-    result.close(network, annulus, line.liquid, flow)
-    result.compare_duties(ends.tube_duty(duty), -annulus.gain, model.heat_balance_limit)
-    result.flag(Flag.NO_DUTY, annulus.gain >= 0)
-    result.flag(Flag.NO_BOILING, q_preheat >= duty)
-    crossed = (at_inlet <= 0) | (at_start <= 0) | (at_end <= 0) | (at_outlet <= 0)
-    result.flag(Flag.TEMPERATURE_CROSS, crossed)
+        }
+        alpha = sides.annulus_film(exchanger, result, annulus, False)
+        ua = sides.close(exchanger, result, q_boil / difference, alpha, (line.liquid, flow), zones)
+        result.add_effectiveness(duty, ua, annulus.t_in - ends.t_in, duty / np.abs(annulus.rise))
 
-    flux = result.values["u_w_m2k"] * mean_difference * geometry.diameter_ratio
-    result.values |= {
-        "heat_flux_w_m2": flux,
-        "excess_k": flux / result.values["alpha_tube_w_m2k"],
-        "alpha_rohsenow_w_m2k": boiling.rohsenow(line, flux=flux),
-    }
-    return result
+        if metered and q_annulus is not None:
+            limit, both = exchanger.heat_balance_limit, exchanger.duty in (None, "mean")
+            result.compare_duties(ends.tube_duty(positive(q_annulus)), q_annulus, limit, both=both)
+        own = q_annulus is not None and exchanger.trusts("annulus")
+        result.flag(Flag.NO_DUTY, annulus.idle(-1, trusted=own))
+        result.flag(Flag.NO_BOILING, q_preheat >= duty)
+        crossed = (at_inlet <= 0) | (at_start <= 0) | (at_end <= 0) | (at_outlet <= 0)
+        result.flag(Flag.TEMPERATURE_CROSS, crossed)
+        if (wall := exchanger.surface.wall) and "alpha_tube_w_m2k" in result.values:
+            flux = result.values["u_w_m2k"] * difference * wall.ratio
+            result.values["heat_flux_w_m2"] = flux
+            result.values["excess_k"] = flux / result.values["alpha_tube_w_m2k"]
+            if boiling.ROHSENOW.suits(line.fluid):
+                result.values["alpha_rohsenow_w_m2k"] = boiling.nucleate(line, flux=flux)
+        return result
 
-
-def equivalent_duct(geometry: Geometry) -> Duct:
-    """The thesis's annulus: a round pipe of Kern's d_eq = (D_shell^2 - d_o^2) / d_o."""
-    diameter = (geometry.d_shell**2 - geometry.d_o**2) / geometry.d_o
-    return Duct(diameter, pi / 4 * diameter**2)
-
-
-def published_resistances(geometry: Geometry, alpha_tube: Array) -> tuple[Array, float]:
-    """The tube film and wall together in K/W, and the area the thesis gives the annulus film."""
-    inner = geometry.diameter_ratio / alpha_tube + geometry.wall_resistance
-    area = pi * equivalent_duct(geometry).hydraulic_diameter * geometry.length
-    return inner / geometry.outer_area, area
-
-
-def _published(model: Model, streams: Streams) -> Balance:
-    """One zone, as Villegas Marbán (2020) has it.
-
-    Q = m (h_in - h_out) of the annulus,  UA = Q / LMTD of the four end temperatures
-    excess = mean annulus temperature - Tsat,  alpha_tube from Rohsenow at that excess
-    1/UA = 1/(alpha_tube pi d_i L) + ln(d_o/d_i)/(2 pi k_w L) + 1/(alpha_annulus pi d_eq L)
-
-    The tube's Re, Pr and Nu are those of liquid at the mean of its ends.
-    """
-    assert streams.t_tube_in is not None
-    geometry, duct = model.geometry, equivalent_duct(model.geometry)
-    ends, flow = _TubeEnds(streams), positive(streams.flow_annulus)
-    t_in, t_out = streams.t_annulus_in, streams.t_annulus_out
-    h_in, h_out = (water.liquid(t, streams.p_annulus).enthalpy for t in (t_in, t_out))
-    duty = flow * (h_in - h_out)
-    first, second = annulus_ends(geometry, streams)
-    at_inlet, at_outlet = first - streams.t_tube_in, second - streams.t_tube_out
-    mean_difference = lmtd(at_inlet, at_outlet)
-    ua = positive(duty) / mean_difference
-
-    excess = (t_in + t_out) / 2 - ends.line.temperature
-    alpha_tube = boiling.rohsenow(ends.line, excess=positive(excess))
-    inner, area = published_resistances(geometry, alpha_tube)
-    film = 1 / ua - inner
-    alpha_annulus = 1 / (positive(film) * area)
-    annulus = water.liquid((t_in + t_out) / 2, streams.p_annulus)
-    tube = water.saturation_at_temperature((streams.t_tube_in + streams.t_tube_out) / 2).liquid
-    result = Balance(
-        {
-            "t_sat": ends.line.temperature,
-            "q_w": duty,
-            "m_vapor_kg_s": ends.flow,
-            "lmtd_k": mean_difference,
-            "superheat_k": ends.superheat,
-            "u_w_m2k": ua / geometry.outer_area,
-            "ua_w_k": ua,
-            "velocity_annulus_m_s": flow / (annulus.density * duct.flow_area),
-            "re_annulus": films.reynolds(flow, annulus.viscosity, duct),
-            "pr_annulus": annulus.prandtl,
-            "nu_annulus": alpha_annulus * duct.hydraulic_diameter / annulus.conductivity,
-            "alpha_annulus_w_m2k": alpha_annulus,
-            **tube_film(geometry, tube, ends.flow, alpha_tube),
-            "heat_flux_w_m2": alpha_tube * excess,
-            "excess_k": excess,
-        },
-        ends.flags,
-    )
-    result.compare_duties(ends.tube_duty(duty), duty, model.heat_balance_limit)
-    result.flag(Flag.NO_DUTY, duty <= 0)
-    result.flag(Flag.NO_BOILING, excess <= 0)
-    result.flag(Flag.TEMPERATURE_CROSS, (at_inlet <= 0) | (at_outlet <= 0))
-    result.flag(Flag.FILM_RESISTANCE, film <= 0)
-    return result
+    def stretches(self, exchanger: Exchanger, point: Point) -> list[Stretch]:
+        if "l_subcool_m" not in point or not (length := exchanger.surface.length):
+            return []
+        t_sat, boiled = point["t_sat_c"], sides.main_share(point)
+        t_out, superheating = point.get("t_tube_out", t_sat), 0.0
+        before, after = point["l_subcool_m"] / length, point["l_superheat_m"] / length
+        if after > 0:
+            line = exchanger.volatile.saturation(point["p_tube"] * 1e3)
+            outlet = line.fluid.vapor(t_out + ZERO_CELSIUS, line.pressure).enthalpy
+            superheating = (
+                point["m_vapor_kg_s"] * float(outlet - line.vapor.enthalpy) / point["q_w"]
+            )
+        return [
+            Stretch("preheating", before, 1 - boiled - superheating, point["t_tube_in"], t_sat),
+            Stretch("boiling", 1 - before - after, boiled, t_sat, t_sat),
+            Stretch("superheating", after, superheating, t_sat, t_out),
+        ]

@@ -13,11 +13,11 @@ from math import exp, pi, sqrt
 
 import numpy as np
 
-from coilrig.physics.arrays import Array
-from coilrig.physics.fluids import water
-from coilrig.physics.services.zones import Mask
+from coilrig.physics.arrays import Array, Mask
+from coilrig.physics.fluids.base import Phase
+from coilrig.physics.fluids.water import WATER
 from coilrig.physics.solve.outlets import Inlets
-from coilrig.physics.surfaces.geometry import Duct, Geometry
+from coilrig.physics.surfaces.base import Duct, Surface
 
 Values = dict[str, Array]
 
@@ -55,7 +55,7 @@ class Cell:
 
 
 def conserving(
-    geometry: Geometry, inlets: Inlets, rated: Values, time: Array, starts: Mask
+    geometry: Surface, inlets: Inlets, rated: Values, time: Array, starts: Mask
 ) -> Values:
     """One heat flow leaves the tube and enters the annulus: Q = Q* + UA D.
 
@@ -64,8 +64,8 @@ def conserving(
     condenses. `rated` must be finite; the cells are steady at each row of `starts`.
     """
     direction, t_tube, t_annulus = inlets.direction, rated["t_tube_out"], rated["t_annulus_out"]
-    outside = water.liquid(t_annulus, inlets.p_annulus)
-    annulus = _liquid(t_annulus, outside, inlets.flow_annulus, geometry.annulus, geometry.length)
+    outside = WATER.liquid(t_annulus, inlets.p_annulus)
+    annulus = _liquid(t_annulus, outside, inlets.flow_annulus, geometry.annulus, _length(geometry))
     tube = _tube(geometry, inlets, rated)
     ua = rated["ua_total_w_k"]
     if inlets.flow_tube is not None:
@@ -105,7 +105,7 @@ def conserving(
 
 
 def published(
-    geometry: Geometry, inlets: Inlets, rated: Values, time: Array, starts: Mask
+    geometry: Surface, inlets: Inlets, rated: Values, time: Array, starts: Mask
 ) -> Values:
     """Eq. 22 of Hernández et al. (2015), with liquid water on both sides:
 
@@ -116,14 +116,16 @@ def published(
     """
     t_tube_in = inlets.t_tube_start if inlets.t_tube_in is None else inlets.t_tube_in
     flow = rated["flow_tube"] if inlets.flow_tube is None else inlets.flow_tube
-    inside = water.saturation_at_temperature((inlets.t_tube_start + rated["t_tube_out"]) / 2).liquid
-    outside = water.liquid((inlets.t_annulus_in + rated["t_annulus_out"]) / 2, inlets.p_annulus)
-    tube = _liquid(t_tube_in, inside, flow, geometry.tube, geometry.length)
+    inside = WATER.saturation_at_temperature((inlets.t_tube_start + rated["t_tube_out"]) / 2).liquid
+    outside = WATER.liquid((inlets.t_annulus_in + rated["t_annulus_out"]) / 2, inlets.p_annulus)
+    tube = _liquid(t_tube_in, inside, flow, geometry.tube, _length(geometry))
     annulus = _liquid(
-        inlets.t_annulus_in, outside, inlets.flow_annulus, geometry.annulus, geometry.length
+        inlets.t_annulus_in, outside, inlets.flow_annulus, geometry.annulus, _length(geometry)
     )
-    g_tube = rated["alpha_tube_w_m2k"] * pi * geometry.d_i * geometry.length
-    g_annulus = rated["alpha_annulus_w_m2k"] * geometry.outer_area
+    g_tube = (
+        rated["alpha_tube_w_m2k"] * _length(geometry) * pi * _duct(geometry.tube).hydraulic_diameter
+    )
+    g_annulus = rated["alpha_annulus_w_m2k"] * (geometry.area or np.nan)
     ntu_tube, ntu_annulus = g_tube / tube.flow, g_annulus / annulus.flow
     apart = (t_tube_in - inlets.t_annulus_in) / (1 + ntu_tube + ntu_annulus)
     t_tube, t_annulus = integrate(
@@ -140,22 +142,31 @@ def published(
     }
 
 
-def _liquid(steady: Array, state: water.Phase, flow: Array, duct: Duct, length: float) -> Cell:
+def _duct(duct: Duct | None) -> Duct:
+    assert duct is not None
+    return duct
+
+
+def _length(surface: Surface) -> float:
+    return surface.length or np.nan
+
+
+def _liquid(steady: Array, state: Phase, flow: Array, duct: Duct | None, length: float) -> Cell:
     """An uncoupled cell whose state is its temperature."""
-    capacity = state.density * state.cp * duct.flow_area * length
+    capacity = state.density * state.cp * _duct(duct).flow_area * length
     zero, one = np.zeros_like(steady), np.ones_like(steady)
     return Cell(steady, capacity, flow * state.cp, zero, one, one, zero, zero)
 
 
-def _tube(geometry: Geometry, inlets: Inlets, rated: Values) -> Cell:
+def _tube(geometry: Surface, inlets: Inlets, rated: Values) -> Cell:
     """Uncoupled, with a temperature that passes through the rated outlet."""
     t_out, zero = rated["t_tube_out"], np.zeros_like(rated["q_w"])
     if inlets.flow_tube is None:  # its state is imposed, so it never departs from it
         return Cell(zero, zero + 1, zero + 1, zero, zero, zero, zero, zero)
     if inlets.service == "liquid":
-        state = water.liquid(t_out, inlets.p_tube)
-        return _liquid(t_out, state, inlets.flow_tube, geometry.tube, geometry.length)
-    line = water.saturation(inlets.p_tube)
+        state = WATER.liquid(t_out, inlets.p_tube)
+        return _liquid(t_out, state, inlets.flow_tube, geometry.tube, _length(geometry))
+    line = WATER.saturation(inlets.p_tube)
     h_out = inlets.h_tube_in - inlets.direction * rated["q_w"] / inlets.flow_tube
     rise = t_out - line.temperature
     below, above = (
@@ -168,15 +179,15 @@ def _tube(geometry: Geometry, inlets: Inlets, rated: Values) -> Cell:
     )
 
 
-def _tube_mass(geometry: Geometry, inlets: Inlets, rated: Values) -> Array:
+def _tube_mass(geometry: Surface, inlets: Inlets, rated: Values) -> Array:
     """What the tube holds, with a homogeneous mixture wherever it is not all liquid."""
-    line = water.saturation(inlets.p_tube)
+    line = WATER.saturation(inlets.p_tube)
     swell = line.liquid.density / line.vapor.density - 1
     if inlets.service == "evaporator":
         swell = swell * np.maximum(rated["quality_out"], 1e-12)
     mixed = np.log1p(swell) / swell  # its mean density over the liquid's, for a linear quality
-    filled = rated["l_subcool_m"] + (geometry.length - rated["l_subcool_m"]) * mixed
-    return np.asarray(line.liquid.density * geometry.tube.flow_area * filled)
+    filled = rated["l_subcool_m"] + (_length(geometry) - rated["l_subcool_m"]) * mixed
+    return np.asarray(line.liquid.density * _duct(geometry.tube).flow_area * filled)
 
 
 def integrate(tube: Cell, annulus: Cell, time: Array, starts: Mask) -> tuple[Array, Array]:

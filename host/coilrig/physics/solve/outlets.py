@@ -6,9 +6,10 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from coilrig.physics.arrays import Array
+from coilrig.physics.arrays import Array, positive
 from coilrig.physics.fluids import water
-from coilrig.physics.services.zones import Streams, positive
+from coilrig.physics.fluids.water import WATER
+from coilrig.physics.streams import Stream, Streams
 
 Service = Literal["condenser", "evaporator", "liquid"]
 
@@ -43,19 +44,19 @@ class Inlets:
     def t_tube_start(self) -> Array:
         """The tube's temperature where heat transfer begins."""
         if self.service == "condenser":
-            return water.saturation(self.p_tube).temperature
+            return WATER.saturation(self.p_tube).temperature
         assert self.t_tube_in is not None
         if self.service == "evaporator":
-            return np.minimum(self.t_tube_in, water.saturation(self.p_tube).temperature)
+            return np.minimum(self.t_tube_in, WATER.saturation(self.p_tube).temperature)
         return self.t_tube_in
 
     @property
     def h_tube_in(self) -> Array:
         if self.service != "condenser":
-            return water.liquid(self.t_tube_start, self.p_tube).enthalpy
+            return WATER.liquid(self.t_tube_start, self.p_tube).enthalpy
         if self.t_tube_in is None:
-            return water.saturation(self.p_tube).vapor.enthalpy
-        return water.vapor(np.maximum(self.t_tube_in, self.t_tube_start), self.p_tube).enthalpy
+            return WATER.saturation(self.p_tube).vapor.enthalpy
+        return WATER.vapor(np.maximum(self.t_tube_in, self.t_tube_start), self.p_tube).enthalpy
 
     @property
     def direction(self) -> Array:
@@ -65,7 +66,7 @@ class Inlets:
         return np.full(len(self.p_tube), 1.0 if self.service == "condenser" else -1.0)
 
 
-def streams_at(inlets: Inlets, duty: Array) -> Streams:
+def streams_at(inlets: Inlets, duty: Array, counterflow: bool = True) -> Streams:
     """What thermometers would read while `duty` passes from the hotter stream to the colder."""
     gain = inlets.direction * duty
     if inlets.flow_tube is None:
@@ -74,15 +75,11 @@ def streams_at(inlets: Inlets, duty: Array) -> Streams:
         t_tube_out = _warmed(inlets.t_tube_start, inlets.p_tube, -gain / inlets.flow_tube)
     else:
         t_tube_out = _temperature(inlets.h_tube_in - gain / inlets.flow_tube, inlets.p_tube)
+    t_annulus_out = _warmed(inlets.t_annulus_in, inlets.p_annulus, gain / inlets.flow_annulus)
     return Streams(
-        p_tube=inlets.p_tube,
-        t_tube_in=inlets.t_tube_in,
-        t_tube_out=t_tube_out,
-        flow_tube=inlets.flow_tube,
-        p_annulus=inlets.p_annulus,
-        t_annulus_in=inlets.t_annulus_in,
-        t_annulus_out=_warmed(inlets.t_annulus_in, inlets.p_annulus, gain / inlets.flow_annulus),
-        flow_annulus=inlets.flow_annulus,
+        Stream(inlets.t_tube_in, t_tube_out, inlets.flow_tube, inlets.p_tube),
+        Stream(inlets.t_annulus_in, t_annulus_out, inlets.flow_annulus, inlets.p_annulus),
+        counterflow,
     )
 
 
@@ -100,10 +97,10 @@ def tube_duty(inlets: Inlets, t_out: Array) -> Array:
     if inlets.service == "liquid":
         drop = _cp((t_in + t_out) / 2, pressure) * (t_in - t_out)
     else:
-        t_sat = water.saturation(pressure).temperature
-        h_out = water.liquid(np.minimum(t_out, t_sat), pressure).enthalpy
+        t_sat = WATER.saturation(pressure).temperature
+        h_out = WATER.liquid(np.minimum(t_out, t_sat), pressure).enthalpy
         if inlets.service == "evaporator":
-            h_out = np.where(t_out > t_sat, water.vapor(t_out, pressure).enthalpy, h_out)
+            h_out = np.where(t_out > t_sat, WATER.vapor(t_out, pressure).enthalpy, h_out)
         drop = inlets.h_tube_in - h_out
     return inlets.direction * inlets.flow_tube * drop
 
@@ -119,8 +116,8 @@ def duty_ceiling(inlets: Inlets) -> Array:
 def _cp(temperature: Array, pressure: Array) -> Array:
     """Finite even for a trial state that would boil or freeze, which the solver turns down."""
     temperature = np.clip(temperature, water.T_MIN, water.T_MAX)
-    boiling = water.saturation_at_temperature(temperature).pressure
-    return water.liquid(temperature, np.maximum(pressure, boiling)).cp
+    boiling = WATER.saturation_at_temperature(temperature).pressure
+    return WATER.liquid(temperature, np.maximum(pressure, boiling)).cp
 
 
 def _warmed(t_in: Array, pressure: Array, gain: Array) -> Array:
@@ -133,11 +130,11 @@ def _warmed(t_in: Array, pressure: Array, gain: Array) -> Array:
 
 def _temperature(enthalpy: Array, pressure: Array) -> Array:
     """Of liquid, wet or superheated water, by Newton's method from the saturation line."""
-    line = water.saturation(pressure)
+    line = WATER.saturation(pressure)
     result = np.where(np.isnan(enthalpy), np.nan, line.temperature)
     for state, edge, rows, clamp in (
-        (water.liquid, line.liquid, enthalpy < line.liquid.enthalpy, np.minimum),
-        (water.vapor, line.vapor, enthalpy > line.vapor.enthalpy, np.maximum),
+        (WATER.liquid, line.liquid, enthalpy < line.liquid.enthalpy, np.minimum),
+        (WATER.vapor, line.vapor, enthalpy > line.vapor.enthalpy, np.maximum),
     ):
         if not rows.any():
             continue

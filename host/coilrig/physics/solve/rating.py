@@ -10,19 +10,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize.elementwise import find_root
 
-from coilrig.physics.arrays import Array
-from coilrig.physics.films import single_phase as films
+from coilrig.physics.arrays import Array, Mask, positive
+from coilrig.physics.balance import Balance
+from coilrig.physics.exchanger import Exchanger
+from coilrig.physics.films.laws import PowerLaw
+from coilrig.physics.films.single_phase import NU_LAMINAR
 from coilrig.physics.flags import Flag
-from coilrig.physics.fluids import water
-from coilrig.physics.services import condenser, evaporator, liquid
-from coilrig.physics.services.zones import Balance, Mask, Model, SideZone, Streams, positive
+from coilrig.physics.fluids.water import WATER
+from coilrig.physics.network import Zone
+from coilrig.physics.services.single_phase import SinglePhase
 from coilrig.physics.solve.outlets import Inlets, duty_ceiling, streams_at
+from coilrig.physics.streams import Streams
 
 # The codes of a row that has no result.
 FAILURES = ("missing-input", "no-duty", "temperature-cross", "property-range", "no-solution")
 
-_BALANCES = {"condenser": condenser, "evaporator": evaporator, "liquid": liquid}
-_LAMINAR = films.PowerLaw(films.NU_LAMINAR, 0.0, 0.0)
+_LAMINAR = PowerLaw(NU_LAMINAR, 0.0, 0.0)
 _ENDLESS = 1e12  # metres; a balance over this length never runs out of tube
 _DEEPEST = 16.0  # duty = ceiling (1 - exp(-depth)), in which the length is nearly linear
 _FILLED = 1e-5  # how closely the zones must match the tube's length
@@ -42,7 +45,7 @@ class Rated:
         return np.asarray(np.logical_or.reduce([self.flags[code] for code in FAILURES]))
 
 
-def rate(model: Model, law: films.PowerLaw, inlets: Inlets) -> Rated:
+def rate(model: Exchanger, law: PowerLaw, inlets: Inlets) -> Rated:
     """The steady state of the exchanger. A row without one is NaN and flagged.
 
     Where the streams meet before the tube ends, the duty is the most that they can exchange,
@@ -55,13 +58,13 @@ def rate(model: Model, law: films.PowerLaw, inlets: Inlets) -> Rated:
             level = np.abs(t_tube_in - inlets.t_annulus_in) < _LEVEL_K
             apart = np.where(level, inlets.t_annulus_in + 1000 * _LEVEL_K, t_tube_in)
             inlets = replace(inlets, t_tube_in=apart)
-        duty, beyond = _search(model, law, inlets, model.geometry.length)
+        duty, beyond = _search(model, law, inlets, _length(model))
         rated = _trial(model, law, inlets, duty)
-        short = ~(np.abs(rated.values["length_m"] / model.geometry.length - 1) < _FILLED)
+        short = ~(np.abs(rated.values["length_m"] / _length(model) - 1) < _FILLED)
         rated.flags["pinch"] = np.zeros_like(short)
         if short.any():
             _explain(rated, short, _trial(model, law, inlets, beyond))
-        rated.values["length_m"] = np.full(len(duty), model.geometry.length)
+        rated.values["length_m"] = np.full(len(duty), _length(model))
         _complete(rated, model, inlets)
         level &= ~rated.failed
         rated.values["q_w"][level] = 0.0
@@ -71,7 +74,7 @@ def rate(model: Model, law: films.PowerLaw, inlets: Inlets) -> Rated:
     return rated
 
 
-def size(model: Model, law: films.PowerLaw, inlets: Inlets, duty: Array) -> Rated:
+def size(model: Exchanger, law: PowerLaw, inlets: Inlets, duty: Array) -> Rated:
     """The exchanger that passes `duty`; its length is `length_m`."""
     with np.errstate(all="ignore"):
         rated = _trial(model, law, inlets, positive(duty))
@@ -81,15 +84,13 @@ def size(model: Model, law: films.PowerLaw, inlets: Inlets, duty: Array) -> Rate
     return rated
 
 
-def greatest_duty(model: Model, law: films.PowerLaw, inlets: Inlets) -> Array:
+def greatest_duty(model: Exchanger, law: PowerLaw, inlets: Inlets) -> Array:
     """What no length can exceed, as the streams meet or a liquid would boil."""
     with np.errstate(all="ignore"):
         return _search(model, law, inlets, _ENDLESS)[0]
 
 
-def _search(
-    model: Model, law: films.PowerLaw, inlets: Inlets, length: float
-) -> tuple[Array, Array]:
+def _search(model: Exchanger, law: PowerLaw, inlets: Inlets, length: float) -> tuple[Array, Array]:
     """The greatest duty whose zones fit into `length`, and one just beyond it."""
     ceiling = duty_ceiling(inlets)
 
@@ -128,33 +129,54 @@ def _explain(rated: Rated, short: Mask, beyond: Rated) -> None:
     rated.flags["property-range"] = short & ~crossed & ~possible
 
 
-def _trial(model: Model, law: films.PowerLaw, inlets: Inlets, duty: Array) -> Rated:
+def _trial(model: Exchanger, law: PowerLaw, inlets: Inlets, duty: Array) -> Rated:
     """The outlets and zones at one duty. `length_m` is NaN where it cannot be had."""
-    streams = streams_at(inlets, duty)
+    streams = streams_at(inlets, duty, model.arrangement.counterflow)
     model = replace(
         model,
-        geometry=replace(model.geometry, length=_ENDLESS),
+        surface=replace(model.surface, length=_ENDLESS, area=_ENDLESS * _perimeter(model)),
+        duty=None,
         superheated_inlet=inlets.t_tube_in is not None,
     )
-    rated = _zones(_BALANCES[inlets.service].balance(model, streams), law)
+    rated = _zones(model, model.balance(streams), law)
     values, liquid_ends = rated.values, _stays_liquid(streams, tube=inlets.service == "liquid")
     if inlets.service == "evaporator":
         _only_preheating(rated, model, inlets, streams)
     values["length_m"] = np.where(liquid_ends, positive(values["length_m"]), np.nan)
-    values |= {"t_tube_out": streams.t_tube_out.copy(), "t_annulus_out": streams.t_annulus_out}
+    values |= {
+        "t_tube_out": _read(streams.tube.t_out).copy(),
+        "t_annulus_out": _read(streams.annulus.t_out),
+    }
     rated.values = {"q_w": duty, **values}
     return rated
 
 
-def _zones(balance: Balance, law: films.PowerLaw) -> Rated:
+def _read(value: Array | None) -> Array:
+    assert value is not None
+    return value
+
+
+def _length(model: Exchanger) -> float:
+    return model.surface.length or np.nan
+
+
+def _perimeter(model: Exchanger) -> float:
+    return (model.surface.area or np.nan) / _length(model)
+
+
+def _zones(model: Exchanger, balance: Balance, law: PowerLaw) -> Rated:
     """The balance's zones, with the correlation's film in place of the one it inferred."""
     network, known = balance.network, balance.values
     assert network is not None
-    geometry = network.geometry
+    if "t_sat_c" in balance.temperatures:
+        known = known | {"t_sat": balance.temperatures["t_sat_c"]}
     nu = law.nusselt(known["re_tube"], known["pr_tube"])
     alpha = nu * known["alpha_tube_w_m2k"] / known["nu_tube"]
-    main = SideZone(network.ua, alpha * geometry.diameter_ratio / network.tube_ratio)
-    lengths = [zone.length(geometry, network.alpha_annulus) for zone in (main, *network.sides)]
+    main = Zone(network.ua, alpha * network.wall.ratio / network.tube_ratio)
+    outer = _read(network.alpha_annulus)
+    lengths = [
+        zone.area(network.wall, outer) / _perimeter(model) for zone in (main, *network.sides)
+    ]
     two_phase = ("t_sat", "m_vapor_kg_s", "quality_out", "mach_inlet")
     values = {
         "length_m": sum(lengths[1:], lengths[0]),
@@ -162,7 +184,7 @@ def _zones(balance: Balance, law: films.PowerLaw) -> Rated:
         **{key: known[key] for key in (*two_phase, *_KEPT, "re_tube", "pr_tube") if key in known},
         "nu_tube": nu,
         "alpha_tube_w_m2k": alpha,
-        "u_w_m2k": network.ua / (geometry.outer_perimeter * lengths[0]),
+        "u_w_m2k": network.ua / (_perimeter(model) * lengths[0]),
         "ua_total_w_k": sum((side.ua for side in network.sides), network.ua),
     }
     low, high = law.re_range
@@ -175,14 +197,14 @@ def _zones(balance: Balance, law: films.PowerLaw) -> Rated:
     return Rated(values, flags)
 
 
-def _only_preheating(rated: Rated, model: Model, inlets: Inlets, streams: Streams) -> None:
+def _only_preheating(rated: Rated, model: Exchanger, inlets: Inlets, streams: Streams) -> None:
     """Where the feed never boils, the preheating zone is the whole tube."""
     values = rated.values
-    cold = rated.flags["no-boiling"] = streams.t_tube_out < values["t_sat"]
+    cold = rated.flags["no-boiling"] = _read(streams.tube.t_out) < values["t_sat"]
     if not cold.any():
         return
-    feed = replace(streams, t_tube_in=inlets.t_tube_start)
-    whole = _zones(liquid.balance(model, feed), _LAMINAR)
+    feed = replace(streams, tube=replace(streams.tube, t_in=inlets.t_tube_start))
+    whole = _zones(model, SinglePhase().balance(model, feed), _LAMINAR)
     whole.values |= {"l_subcool_m": whole.values["length_m"], "t_sat": values["t_sat"]}
     for key in values:
         values[key] = np.where(cold, whole.values.get(key, 0.0), values[key])
@@ -191,13 +213,12 @@ def _only_preheating(rated: Rated, model: Model, inlets: Inlets, streams: Stream
 
 
 def _stays_liquid(streams: Streams, *, tube: bool) -> Mask:
-    ends = [(streams.t_annulus_in, streams.p_annulus), (streams.t_annulus_out, streams.p_annulus)]
-    if tube and streams.t_tube_in is not None:
-        ends += [(streams.t_tube_in, streams.p_tube), (streams.t_tube_out, streams.p_tube)]
-    return np.asarray(np.isfinite(sum(water.liquid(*end).density for end in ends)))
+    sides = (streams.annulus, streams.tube)[: 1 + tube]
+    ends = [(_read(t), side.stated_pressure) for side in sides for t in (side.t_in, side.t_out)]
+    return np.asarray(np.isfinite(sum(WATER.liquid(*end).density for end in ends)))
 
 
-def _complete(rated: Rated, model: Model, inlets: Inlets) -> None:
+def _complete(rated: Rated, model: Exchanger, inlets: Inlets) -> None:
     """Add what describes the outlet, and leave each failed row one reason and no numbers."""
     values, flags = rated.values, rated.flags
     if inlets.service == "liquid":
@@ -223,12 +244,13 @@ def _complete(rated: Rated, model: Model, inlets: Inlets) -> None:
     rated.values = {key: np.where(failed, np.nan, column) for key, column in values.items()}
 
 
-def _describe_steam(rated: Rated, model: Model, inlets: Inlets) -> None:
-    values, flags, line = rated.values, rated.flags, water.saturation(inlets.p_tube)
+def _describe_steam(rated: Rated, model: Exchanger, inlets: Inlets) -> None:
+    values, flags, line = rated.values, rated.flags, WATER.saturation(inlets.p_tube)
     steam, t_sat = values["m_vapor_kg_s"], line.temperature
     if inlets.service == "evaporator":
         assert inlets.t_tube_in is not None
-        speed = steam / (line.vapor.density * model.geometry.tube.flow_area)
+        assert model.surface.tube is not None
+        speed = steam / (line.vapor.density * model.surface.tube.flow_area)
         values["mach_outlet"] = speed / line.vapor.sound_speed
         values["superheat_k"] = np.maximum(values["t_tube_out"] - t_sat, 0.0)
         flags["sonic-outlet"] = values["mach_outlet"] >= 1

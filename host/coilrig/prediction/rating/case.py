@@ -9,16 +9,18 @@ from typing import Any
 import numpy as np
 
 from coilrig.analysis.points.findings import Finding, finding
-from coilrig.analysis.points.reduction import model_of
+from coilrig.analysis.points.reduction import exchanger_of
 from coilrig.analysis.points.tables import numeric_columns, split_header
 from coilrig.analysis.result.pushable import fitted_rig
 from coilrig.errors import CoilrigError, suggest
 from coilrig.physics.arrays import ZERO_CELSIUS, Array, as_array
-from coilrig.physics.fluids import water
-from coilrig.physics.services.zones import Model
+from coilrig.physics.exchanger import Exchanger
+from coilrig.physics.fluids.base import P_STANDARD
 from coilrig.physics.solve import rating
 from coilrig.physics.solve.outlets import Inlets
 from coilrig.physics.solve.rating import Rated
+from coilrig.physics.surfaces.arrangement import Pattern
+from coilrig.physics.surfaces.catalogue import surface_of
 from coilrig.prediction.rating.correlation import (
     Correlation,
     CorrelationLike,
@@ -49,7 +51,7 @@ class Case:
 
     rig: Rig
     correlation: Correlation
-    model: Model
+    model: Exchanger
     fitted_on: Rig | None = None
 
     @property
@@ -63,7 +65,7 @@ class Case:
             finding("doubtful-fit", f"The fit is used although {doubt}.")
             for doubt in self.correlation.doubts
         ]
-        geometry = self.model.geometry
+        geometry = self.model.surface
         if self.fitted_on and self.fitted_on.exchanger.tube != geometry.tube:
             message = "The correlation was fitted on another bore or coil; confirm it on this one."
             found.append(finding("other-geometry", message))
@@ -91,7 +93,7 @@ class Case:
             with np.errstate(over="ignore"):
                 si[name] = columns.get(name, np.full_like(si["flow_annulus"], np.nan)) * 1e3
             if name not in self.needed:  # a liquid's, which hardly matters
-                si[name] = np.where(np.isnan(si[name]), water.P_STANDARD, si[name])
+                si[name] = np.where(np.isnan(si[name]), P_STANDARD, si[name])
         return Inlets(self.rig.service, **si)
 
     def rate(self, inlets: Inlets, duty: Array | None = None) -> Rated:
@@ -134,22 +136,22 @@ def case_of(
             "or --correlation with a result.json, which holds its own"
         )
     chosen = correlation_of(chosen_rig, given, fit, solution, force)
-    geometry = chosen_rig.exchanger
+    model = exchanger_of(chosen_rig, chosen.method).with_annulus_factor(chosen.annulus_factor)
     if length is not None:
-        geometry = replace(geometry, length=one_amount("the length", length, "length"))
-        if not geometry.d_shell < geometry.length <= 1e5:
+        metres, size = one_amount("the length", length, "length"), model.surface.dimensions
+        if not (size.shell_inner_diameter or 0.0) < metres <= 1e5:
             raise CoilrigError(
-                f"a length of {geometry.length:g} m is no exchanger's; it must exceed the shell's "
+                f"a length of {metres:g} m is no exchanger's; it must exceed the shell's "
                 "bore and be under 100 km. Check its unit"
             )
+        model = replace(model, surface=surface_of(replace(size, length=metres)))
     if arrangement is not None:
         if arrangement not in (choices := ("counter", "parallel")):
             raise CoilrigError(
                 f"there is no arrangement {arrangement!r}; {suggest(arrangement, choices)}"
             )
-        geometry = replace(geometry, counterflow=arrangement == "counter")
-    model = model_of(chosen_rig, chosen.method)
-    model = replace(model, geometry=geometry, annulus_factor=chosen.annulus_factor)
+        pattern: Pattern = "counter" if arrangement == "counter" else "parallel"
+        model = replace(model, arrangement=replace(model.arrangement, pattern=pattern))
     return Case(chosen_rig, chosen, model, fitted_on)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from coilrig.analysis.result.analysis import Analysis
 from coilrig.analysis.result.pushable import FITS, choose_fit, fitted_rig, read_result
 from coilrig.errors import CoilrigError, suggest
-from coilrig.physics.films.single_phase import PowerLaw
+from coilrig.physics.films.laws import PowerLaw
 from coilrig.rig.model import Rig
 
 CorrelationLike = Analysis | Mapping[str, Any] | str | os.PathLike[str] | None
@@ -144,7 +144,7 @@ def _from_result(
             "analyze again with --method consistent"
         )
     doubts = [doubt for doubt in chosen.overridden if "published method" not in doubt]
-    if (origin := fitted_rig(result)) and origin.annulus_film != rig.annulus_film:
+    if (origin := fitted_rig(result)) and origin.model.annulus.film != rig.model.annulus.film:
         doubts.append("it was fitted beside another annulus correlation than this rig file's")
     if doubts and not force:
         raise CoilrigError(

@@ -4,14 +4,15 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from coilrig.analysis.points.findings import Finding, Level, extent, finding
+from coilrig.analysis.points.findings import Finding, extent, finding
 from coilrig.physics.arrays import ZERO_CELSIUS, Array
-from coilrig.physics.films import single_phase as films
-from coilrig.physics.fluids import water
+from coilrig.physics.films.laws import SinglePhaseLaw
+from coilrig.physics.fluids.water import WATER
 from coilrig.physics.solve import rating
 from coilrig.physics.solve.outlets import Inlets, streams_at
 from coilrig.physics.solve.rating import FAILURES, Rated
 from coilrig.prediction.rating.case import Case
+from coilrig.rig.measurements import Level
 
 _NOTES = ("pinch", "no-subcooling")
 _RANGES = "Water must be liquid at 0.01 to 200 degC, and steam saturate at 0.62 to 1555 kPa"
@@ -67,7 +68,9 @@ def _with_figures(case: Case, code: str, values: Mapping[str, Array]) -> str:
             "system the pressure would rise. The film is that of the condensed flow."
         )
     if code == "annulus-out-of-range":
-        holds = films.re_range(case.model.annulus_film, case.model.geometry.annulus)
+        law, duct = case.model.annulus.film, case.model.surface.annulus
+        assert isinstance(law, SinglePhaseLaw) and duct
+        holds = law.re_range(duct)
         return (
             f"The annulus is at Re {span('re_annulus')}, and its correlation holds for "
             f"{_between(holds, ',.0f')}. Choose another under [method] in the rig file."
@@ -112,12 +115,12 @@ def _celsius(kelvin: Array) -> str:
 def _faults(inlets: Inlets) -> Iterator[str]:
     given, two_phase = inlets.arrays(), inlets.service != "liquid"
     t_start, t_annulus = inlets.t_tube_start, inlets.t_annulus_in
-    if two_phase and np.isnan(water.saturation(inlets.p_tube).temperature[0]):
+    if two_phase and np.isnan(WATER.saturation(inlets.p_tube).temperature[0]):
         yield f"p_tube is {inlets.p_tube[0] / 1e3:g} kPa absolute. {_RANGES}; check its unit"
     liquids = [("t_annulus_in", t_annulus, "p_annulus")]
     liquids += [("t_tube_in", t_start, "p_tube")] * (inlets.service != "condenser")
     for name, temperature, pressure in liquids:
-        if np.isnan(water.liquid(temperature, given[pressure]).density[0]):
+        if np.isnan(WATER.liquid(temperature, given[pressure]).density[0]):
             yield (
                 f"water is not liquid at {name} {_celsius(temperature)} and {pressure} "
                 f"{given[pressure][0] / 1e3:g} kPa, or is beyond 200 degC or 2500 kPa; check both"
@@ -147,15 +150,16 @@ def _limit(case: Case, inlets: Inlets, duty: float) -> str | None:
     if not np.isfinite(most[0]) or 0 < duty < most[0]:
         return None
     ends = streams_at(inlets, most)
+    assert ends.tube.t_out is not None and ends.annulus.t_out is not None
     if duty > 0:
         asked = f"no length passes {duty:.5g} W"
     else:
         asked = "that duty or outlet needs heat to stand still or pass the wrong way"
     present = rating.rate(case.model, law, inlets).values["q_w"][0]
-    now = f"; the present {case.model.geometry.length:g} m pass {present:.5g} W"
+    now = f"; the present {case.model.surface.length:g} m pass {present:.5g} W"
     return (
         f"{asked}. The most that these inlets can exchange is {most[0]:.5g} W, with t_tube_out at "
-        f"{_celsius(ends.t_tube_out)} and t_annulus_out at {_celsius(ends.t_annulus_out)}"
+        f"{_celsius(ends.tube.t_out)} and t_annulus_out at {_celsius(ends.annulus.t_out)}"
         f"{now if np.isfinite(present) else ''}. Ask for something in that range, or change "
         "the inlets"
     )

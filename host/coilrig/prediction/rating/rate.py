@@ -67,7 +67,7 @@ def describe(case: Case) -> dict[str, Any]:
     return {
         "rig": case.rig.id,
         "service": case.rig.service,
-        "arrangement": "counter" if case.model.geometry.counterflow else "parallel",
+        "arrangement": case.model.arrangement.pattern,
         "correlation": case.correlation.document(),
     }
 

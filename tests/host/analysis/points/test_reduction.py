@@ -142,7 +142,7 @@ def test_long_tables_are_reduced_in_chunks_without_seams():
 @pytest.mark.parametrize(
     ("table", "words"),
     [
-        ({"p_tube": 8.2}, "t_tube_out.*not found"),
+        ({"p_tube": 8.2}, "t_annulus_out.*not found"),
         (CHECK_POINT | {"p_tube": ["8,2"]}, "p_tube.*not a number"),
         (CHECK_POINT | {"p_tube": [8, 9], "t_tube_out": [1, 2, 3]}, "differ in length"),
         (CHECK_POINT | {"p_annulus [psig]": 1.0}, "ambient"),

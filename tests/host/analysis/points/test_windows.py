@@ -6,7 +6,6 @@ import pytest
 import coilrig
 from coilrig.analysis.points.operating import operating_points
 from coilrig.analysis.points.options import Options
-from coilrig.analysis.points.steady import present_steadiness
 from coilrig.analysis.points.tables import as_measurements
 from coilrig.rig.measurements import Window
 from coilrig.rig.units import parse_amount
@@ -158,21 +157,6 @@ def test_a_flow_that_was_not_logged_is_given_for_each_window(random):
 def test_a_bad_choice_of_windows_gets_advice(random, options, words):
     with pytest.raises(coilrig.CoilrigError, match=words):
         found(plateau(random, 900.0), **options)
-
-
-def test_present_steadiness_is_a_line_through_the_last_hold_time(random):
-    log = plateau(random, 900.0)
-    log["t_tube_out"] += 0.1 * log["time"] / 60
-    now = present_steadiness(RIG, log)
-    time, values = log["time"][-30:], log["t_tube_out"][-30:]
-    line = np.polyfit(time / 60, values, 1)
-    assert now["t_tube_out"].drift == pytest.approx(line[0])
-    assert now["t_tube_out"].scatter == pytest.approx(
-        np.std(values - np.polyval(line, time / 60), ddof=2)
-    )
-    assert [name for name, state in now.items() if not state.steady] == ["t_tube_out"]
-    early = present_steadiness(RIG, {key: values[:10] for key, values in log.items()})
-    assert not any(state.steady for state in early.values())
 
 
 @pytest.mark.parametrize("text", ["5..14 min", "5,0..14min", "300..840", "300 s..14 min"])

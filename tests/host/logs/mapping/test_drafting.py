@@ -3,7 +3,7 @@ import pytest
 import coilrig
 from coilrig.logs import ReadOptions
 from coilrig.logs.mapping.drafting import draft_rig
-from coilrig.rig.loader import PRESETS, parse_rig
+from coilrig.rig.loader import PRESETS, load_rig, parse_rig
 from tests.host.logs.examples import POINTS, VALUES, benchlink, values
 
 
@@ -11,7 +11,7 @@ from tests.host.logs.examples import POINTS, VALUES, benchlink, values
 def test_a_draft_never_borrows_the_presets_channels(save, preset):
     draft = draft_rig(save(benchlink()), preset, ReadOptions())
     rig = parse_rig(draft.text)
-    assert (rig.channels, set(draft.unfinished)) == ({}, set(rig.required))
+    assert (rig.channels, set(draft.unfinished)) == ({}, set(load_rig(preset).required))
     assert '"102 (C)": 24.512 to 24.512' in draft.text
 
 

@@ -1,16 +1,16 @@
 import pytest
 
 from coilrig.physics.films import boiling
-from coilrig.physics.fluids import water
+from coilrig.physics.fluids.water import WATER
 
-ATMOSPHERIC = water.saturation(101325.0)
+ATMOSPHERIC = WATER.saturation(101325.0)
 
 
 def test_rohsenow_matches_the_textbook_pan():
     """Çengel's stainless-steel pan at 108 degC passes 7.20e4 W/m2, with rounder properties."""
-    alpha = boiling.rohsenow(ATMOSPHERIC, excess=8.0)
+    alpha = boiling.nucleate(ATMOSPHERIC, excess=8.0)
     assert 8 * alpha == pytest.approx(7.20e4, rel=0.01)
-    assert boiling.rohsenow(ATMOSPHERIC, flux=8 * alpha) == pytest.approx(alpha)
+    assert boiling.nucleate(ATMOSPHERIC, flux=8 * alpha) == pytest.approx(alpha)
 
 
 def test_the_critical_flux_of_water_at_one_atmosphere():
