@@ -15,7 +15,7 @@ from coilrig.analysis.points.options import Options
 from coilrig.analysis.points.tables import as_measurements
 from coilrig.analysis.result.analysis import Analysis
 from coilrig.analysis.result.tables import result_tables
-from coilrig.analysis.study import study
+from coilrig.analysis.whole import study
 from coilrig.errors import CoilrigError
 from coilrig.logs.combining import end_to_end
 from coilrig.logs.mapping.assuming import assumed_rig, offer

@@ -1,5 +1,6 @@
-"""The whole analysis, from measurements to a result."""
+"""One set of points by one method, from measurements to a result."""
 
+from collections.abc import Callable
 from functools import cache
 from importlib.metadata import version
 from platform import python_version
@@ -14,13 +15,12 @@ from coilrig.analysis.fitting import correlation, duties, fits, wilson
 from coilrig.analysis.fitting.comparison import compare
 from coilrig.analysis.fitting.overall import fit_overall
 from coilrig.analysis.points.findings import Finding, finding
-from coilrig.analysis.points.operating import operating_points
+from coilrig.analysis.points.operating import OperatingPoints, operating_points
 from coilrig.analysis.points.options import Options
 from coilrig.analysis.points.reduction import evaluate, exchanger_of
 from coilrig.analysis.points.selection import point_numbers
 from coilrig.analysis.points.series import group_series, name_series
 from coilrig.analysis.result import records
-from coilrig.analysis.result.analysis import Analysis
 from coilrig.analysis.uncertainty.budgets import point_budgets, summarise
 from coilrig.analysis.uncertainty.propagation import (
     Propagation,
@@ -28,36 +28,43 @@ from coilrig.analysis.uncertainty.propagation import (
     bias_sources,
     scatter_sources,
 )
+from coilrig.physics.exchanger import Exchanger
 from coilrig.physics.flags import Flag
 from coilrig.physics.streams import SIDES
-from coilrig.progress import Progress, silent
+from coilrig.progress import Progress
 from coilrig.rig.measurements import Measurements
 from coilrig.rig.method import checked_wilson_exponent
 from coilrig.rig.model import Rig
 from coilrig_core import VERSION
 
-
-def study(
-    rig: Rig, measurements: Measurements, options: Options, progress: Progress = silent
-) -> Analysis:
-    with np.errstate(all="ignore"):  # a bad point gives NaN and a flag
-        return Analysis(rig, measurements, Study(rig, measurements, options).result(progress))
+# Corrects the points' means, and gives the sources of error that then remain.
+Correction = Callable[[Exchanger, OperatingPoints], tuple[OperatingPoints, list[Source]]]
 
 
 class Study:
     """The points, reduced and flagged, with their correlations fitted."""
 
-    def __init__(self, rig: Rig, measurements: Measurements, options: Options) -> None:
+    def __init__(
+        self,
+        rig: Rig,
+        measurements: Measurements,
+        options: Options,
+        correct: Correction | None = None,
+    ) -> None:
         self.rig, self.measurements, self.options = rig, measurements, options
         self.exchanger = exchanger = exchanger_of(rig, options.method)
-        self.operating = operating = operating_points(rig, exchanger, measurements, options)
+        operating = operating_points(rig, exchanger, measurements, options)
+        if correct:
+            operating, self.biases = correct(exchanger, operating)
+        else:
+            self.biases = bias_sources(rig, operating.means)
+        self.operating = operating
         self.points = points = evaluate(rig, exchanger, operating.means)
         self.excluded = point_numbers(options.exclude, len(operating))
         self._flag(Flag.EXCLUDED, [number - 1 for number in self.excluded])
         self._flag(Flag.UNSTEADY, list(operating.unsteady))
         points.add_flag(Flag.STATED_OUTLET, stated_outlets(rig, points, options.constants))
 
-        self.biases = bias_sources(rig, points.inputs)
         self.errors = Propagation(rig, points, self.biases)
         self.rows = rows = np.flatnonzero(points.has_u)
         self.names = name_series(rig, points, operating.labels["series"])

@@ -49,6 +49,7 @@ class MethodSection(Section):
     annulus_power_law: PowerLawSection | None = None
     annulus_limit: Fraction | None = None
     duty: Annotated[Duty, BeforeValidator(canonical)] | None = None
+    reconcile: bool = False
     superheated_inlet: bool = False
     wilson_exponent: float | Literal["fit"] = 0.8
     exponents: ExponentsSection = ExponentsSection()

@@ -74,6 +74,7 @@ class Correlation:
     points: Index
     identifiable: bool
     physical: bool
+    apparent: bool = False  # it describes this exchanger by this method, and is no film to publish
     standard_errors: dict[str, float]
     uncertainty: dict[str, Uncertain]
     band: Band

@@ -13,6 +13,7 @@ from coilrig.analysis.fitting.wilson import TwoSided, WilsonPlot
 from coilrig.analysis.points.findings import Finding
 from coilrig.analysis.points.operating import OperatingPoints
 from coilrig.analysis.points.reduction import Points
+from coilrig.analysis.result.reconciled import Reconciliation
 from coilrig.analysis.uncertainty.budgets import Budgets, UncertaintySummary
 from coilrig.rig.measurements import Origin
 
@@ -89,6 +90,7 @@ class Result:
     distillate: Distillate | None
     uncertainty: UncertaintySummary
     monte_carlo: MonteCarlo | None
+    reconciliation: Reconciliation | None = None
     warnings: list[Finding]
     selection: Selection
     rig: RigFile

@@ -20,7 +20,7 @@ def command(
         ),
     ] = None,
     method: Annotated[
-        str | None, valued_option("--method", "consistent|published", "Instead of the rig file's.")
+        str | None, valued_option("--method", "NAME", "consistent, marching or published.")
     ] = None,
     out: Annotated[
         Path | None,

@@ -20,7 +20,7 @@ def random():
 
 
 def found(log, **options):
-    return operating_points(RIG, as_measurements(RIG, log), Options(**options))
+    return operating_points(RIG, RIG.model, as_measurements(RIG, log), Options(**options))
 
 
 def plateau(random, seconds):
@@ -128,8 +128,8 @@ def test_windows_by_hand_by_elapsed_or_clock_time(random):
 def test_a_campaigns_own_windows_stand_unless_detection_is_asked_for(random):
     measurements = as_measurements(RIG, campaigns.logged(campaigns.condenser((8.2,)), random))
     measurements.windows = [Window(300, 800, "first")]
-    assert operating_points(RIG, measurements, Options()).windows == measurements.windows
-    assert len(operating_points(RIG, measurements, Options(detect=True))) == 6
+    assert operating_points(RIG, RIG.model, measurements, Options()).windows == measurements.windows
+    assert len(operating_points(RIG, RIG.model, measurements, Options(detect=True))) == 6
 
 
 def test_a_flow_that_was_not_logged_is_given_for_each_window(random):
@@ -178,4 +178,6 @@ def test_a_value_by_hand_warns_only_where_it_replaces_readings(random):
 def test_a_rig_files_constant_is_not_a_reading():
     rig = RIG.model_copy(update={"constants": {"p_ambient": parse_amount("86 kPa")}})
     measurements = as_measurements(rig, campaigns.CHECK_POINT)
-    assert not operating_points(rig, measurements, Options(per_window="p_ambient=85 kPa")).notices
+    assert not operating_points(
+        rig, rig.model, measurements, Options(per_window="p_ambient=85 kPa")
+    ).notices
