@@ -12,7 +12,7 @@ from coilrig.rig.fields import KeyProblem, Metres, Section, positive_amount
 from coilrig.rig.units import Amount, parse_amount
 
 HOW_TO_METER = (
-    'for a flow, say beside it how it is metered: collected = "500 mL" for a stopwatch reading, '
+    'say beside its column and unit how it is metered: collected = "500 mL" for a stopwatch, '
     'over = "60 s" or over = { column = "Time" } for an amount collected, or '
     'orifice = { flow = "0.05 kg/s", at = "1 kPa" } for a pressure drop'
 )
