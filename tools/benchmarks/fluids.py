@@ -49,7 +49,7 @@ def run() -> list[Figure]:
         figures.append(
             Figure(
                 f"Reduce {POINTS:,} points of {name}",
-                f"{seconds:.2f} s ({first:.1f} s with the set-up): {seconds / water:.2f} times water",
+                f"{seconds:.2f} s ({first:.1f} s at first): {seconds / water:.2f} times water",
                 f"{water:.2f} s for water",
                 "2 times",
                 seconds <= 2 * water,

@@ -34,7 +34,8 @@ def read(tmp_path):
         (
             "dp (kPa)",
             "5",
-            'unit = "kPa"\norifice = { diameter = "8 mm", pipe_diameter = "2 cm", coefficient = 0.6 }',
+            'unit = "kPa"\norifice = { diameter = "8 mm", pipe_diameter = "2 cm", '
+            "coefficient = 0.6 }",
             flow_meter_discharge(0.02, 0.008, 105e3, 100e3, WATER_60, 0.6),
         ),
     ],

@@ -119,7 +119,8 @@ class Conversion:
             and any(map(flows.is_flow, missing))
             and not rig.channels
         ):
-            advice += f". A column of times, amounts or pressure drops can be a flow's channel: {HOW_TO_METER}"
+            advice += ". A column of times, amounts or pressure drops can be a flow's channel: "
+            advice += HOW_TO_METER
         raise CoilrigError(
             f"no column for {', '.join(described)}. {listing(choices)}. Add {advice}"
         )
