@@ -10,13 +10,15 @@ from typing import Literal
 
 from coilrig.physics.arrays import Array
 from coilrig.physics.balance import Balance
-from coilrig.physics.films.laws import FilmLaw, Setting
+from coilrig.physics.films.laws import FilmLaw, Setting, SinglePhaseLaw
+from coilrig.physics.films.single_phase import LAMINAR
 from coilrig.physics.fluids.base import Fluid, Volatile
 from coilrig.physics.streams import SideName, Streams, other
 from coilrig.physics.surfaces.arrangement import Arrangement
 from coilrig.physics.surfaces.base import Duct, Surface
 
 Duty = Literal["tube", "annulus", "mean"]
+Tap = Literal["inlet", "outlet"]
 Point = Mapping[str, float]  # by point key, in default units
 
 SATURATION = "saturation"  # among what is held: the pressure, or else Tsat
@@ -87,6 +89,15 @@ class Exchanger:
     duty: Duty | None = None  # whose to trust; None leaves it to the service
     superheated_inlet: bool = False
     heat_balance_limit: float = 0.05
+    zone_film: SinglePhaseLaw = LAMINAR  # of condensate or feed, in the lumped balances
+    heat_loss: float = 0.0  # W/(m K) from the annulus to the room; the lumped balances leave it out
+    pressure_tap: Tap = "inlet"  # where a lone p_tube is read
+    fits_fouling: bool = False  # the joint fit measures it
+
+    @property
+    def fouling(self) -> float:
+        """What is known of it, in m2 K/W on the outer area. The wall's resistance holds it."""
+        return self.surface.dimensions.fouling
 
     def side(self, name: SideName) -> Side:
         return self.tube if name == "tube" else self.annulus

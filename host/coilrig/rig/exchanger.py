@@ -26,16 +26,28 @@ def build_exchanger(
     method: MethodSection,
 ) -> Exchanger:
     """Raises KeyProblem where the sections do not go together."""
+    fouling = 0.0 if method.fouling == "fit" else method.fouling
+    zone_film = catalogue.named(method.zone_film)
+    assert isinstance(zone_film, SinglePhaseLaw)
     exchanger = Exchanger(
         service_of(service, changing),
-        surface_of(geometry.dimensions()),
+        surface_of(replace(geometry.dimensions(), fouling=fouling)),
         geometry.passes(),
         Side(fluids.tube),
         Side(fluids.annulus),
         method.duty,
         method.superheated_inlet,
         method.heat_balance_limit,
+        zone_film,
+        geometry.heat_loss,
+        method.pressure_tap,
+        fits_fouling=method.fouling == "fit",
     )
+    if zone_film.coiled_only and not geometry.coil_diameter:
+        raise KeyProblem(
+            "method.zone_film",
+            f"{zone_film.name} is for coils; give geometry.coil_diameter, or choose another law",
+        )
     if exchanger.service.changing:
         _check_volatile(exchanger.side(changing), changing)
     film = _usual_film(exchanger) if method.annulus is None else _chosen_film(exchanger, method)

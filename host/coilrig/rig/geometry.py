@@ -4,11 +4,13 @@ from dataclasses import fields
 from math import pi
 from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
+from coilrig.errors import CoilrigError
 from coilrig.physics.surfaces.arrangement import Arrangement, Pattern
 from coilrig.physics.surfaces.base import Dimensions
 from coilrig.rig.fields import Conductivity, KeyProblem, Metres, Section, SquareMetres
+from coilrig.rig.units import parse_amount
 
 _AREA_AGREES = 0.02
 _DENSEST_PACKING = 0.907  # of circles in a plane
@@ -32,7 +34,16 @@ class GeometrySection(GeometryLimits):
     tube_passes: int = Field(default=1, ge=1, le=64)
     shell_passes: int = Field(default=1, ge=1, le=16)
     arrangement: Pattern = "counter"
+    heat_loss: float = 0.0  # to the room, for each metre of shell
     limits: GeometryLimits = GeometryLimits()
+
+    @field_validator("heat_loss", mode="before")
+    @classmethod
+    def _a_loss(cls, text: object) -> float:
+        loss = parse_amount(text, "conductivity").default
+        if loss < 0:
+            raise CoilrigError(f"{text!r} must be zero or more; a warmer room is told by t_ambient")
+        return loss
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
@@ -101,7 +112,7 @@ class GeometrySection(GeometryLimits):
             )
 
     def dimensions(self) -> Dimensions:
-        stated = {field.name: getattr(self, field.name) for field in fields(Dimensions)}
+        stated = {field.name: getattr(self, field.name, None) for field in fields(Dimensions)}
         return Dimensions(**{name: value for name, value in stated.items() if value is not None})
 
     def passes(self) -> Arrangement:

@@ -33,6 +33,8 @@ def exchanger_hash(rig: Rig) -> str:
         "tube": (model.tube.fluid.identity, "water"),
         "annulus": (model.annulus.fluid.identity, "water"),
         "duty": (model.duty, None),
+        "fouling": (model.fouling, 0.0),
+        "zone_film": (model.zone_film.identity, "laminar"),
     }
     return _hash(parts + [[key, value] for key, (value, usual) in later.items() if value != usual])
 

@@ -7,15 +7,18 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, PositiveFloat, field_validator, model_validator
 
 from coilrig.errors import CoilrigError
-from coilrig.physics.exchanger import Duty
+from coilrig.physics.exchanger import Duty, Tap
 from coilrig.physics.films import catalogue
-from coilrig.physics.films.laws import PowerLaw
+from coilrig.physics.films.laws import PowerLaw, SinglePhaseLaw
 from coilrig.rig.fields import Fraction, KeyProblem, Section
 from coilrig.rig.quantities import canonical
+from coilrig.rig.units import parse_amount
 
-MethodName = Literal["consistent", "published"]
+MethodName = Literal["consistent", "marching", "published"]
 
 WILSON_EXPONENTS = (0.1, 2.0)
+
+_MOST_FOULING = 0.05  # m2 K/W; the worst in TEMA's tables is a tenth of it
 
 
 class PowerLawSection(Section):
@@ -54,6 +57,30 @@ class MethodSection(Section):
     wilson_exponent: float | Literal["fit"] = 0.8
     exponents: ExponentsSection = ExponentsSection()
     heat_balance_limit: Fraction = 0.05  # how far the two streams' duties may differ
+    pressure_tap: Tap = "inlet"
+    fouling: float | Literal["fit"] = 0.0  # on the outer area
+    zone_film: str = "laminar"  # the law for condensate or feed, by `consistent` and on the device
+
+    @field_validator("fouling", mode="before")
+    @classmethod
+    def _a_resistance(cls, text: Any) -> Any:
+        if text == "fit":
+            return text
+        try:
+            resistance = parse_amount(text, "thermal resistance").default
+        except CoilrigError as error:
+            raise CoilrigError(f'{error}. Give it as "1e-4 m2 K/W", or "fit"') from error
+        if not 0 <= resistance <= _MOST_FOULING:
+            raise CoilrigError(f"{text!r} is not from 0 to {_MOST_FOULING} m2 K/W; check its unit")
+        return resistance
+
+    @field_validator("zone_film")
+    @classmethod
+    def _a_single_phase_law(cls, name: str) -> str:
+        if not isinstance(law := catalogue.named(name), SinglePhaseLaw):
+            names = " or ".join(each.name for each in catalogue.single_phase())
+            raise CoilrigError(f"{law.name} is for a change of phase; choose {names}")
+        return law.name
 
     @field_validator("wilson_exponent", mode="before")
     @classmethod

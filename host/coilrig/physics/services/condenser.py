@@ -46,7 +46,7 @@ class Condenser(Service):
         Q_se = m_v (h_l - h(t_tube_out, p)),  Q_cf = Q - Q_se
         T_turn = T_1 + (Q_cf/Q) (T_2 - T_1)        T_1, T_2: the annulus beside the tube's inlet
                                                    and outlet (T_out, T_in in counterflow)
-        L_se = Q_se / (U_se pi d_o LMTD(Tsat - T_turn, t_tube_out - T_2)),  Nu 3.66 in the tube
+        L_se = Q_se / (U_se pi d_o LMTD(Tsat - T_turn, t_tube_out - T_2)),  by `zone_film`
         U    = Q_cf / (LMTD(Tsat - T_1, Tsat - T_turn) pi d_o (L - L_se))
 
         Condensate at or above Tsat, or with no thermometer, is saturated liquid, and L_se = 0.
@@ -80,7 +80,8 @@ class Condenser(Service):
         at_turn = t_sat - (first + q_condense / duty * (second - first))
         difference = lmtd(at_inlet, at_turn)
         subcooling = Zone(
-            q_subcool / lmtd(at_turn, at_outlet), sides.liquid_zone_film(exchanger, t_out, line)
+            q_subcool / lmtd(at_turn, at_outlet),
+            sides.liquid_zone_film(exchanger, t_out, line, m_vapor),
         )
         result.values |= {"q_w": measured, "m_vapor_kg_s": m_vapor, "lmtd_k": difference}
         alpha = sides.annulus_film(exchanger, result, annulus, True)

@@ -99,7 +99,7 @@ class Evaporator(Service):
         The annulus is at T_1 beside the tube's inlet and T_2 beside its outlet, and linear in
         duty between: T_start at the share Q_pre/Q, T_end at 1 - Q_sh/Q.
 
-        L_pre = Q_pre / (U_pre pi d_o LMTD(T_1 - t_tube_in, T_start - Tsat))   Nu 3.66
+        L_pre = Q_pre / (U_pre pi d_o LMTD(T_1 - t_tube_in, T_start - Tsat))   `zone_film`
         L_sh  = Q_sh / (U_sh pi d_o LMTD(T_end - Tsat, T_2 - t_tube_out))      Gnielinski
         U     = Q_b / (LMTD(T_start - Tsat, T_end - Tsat) pi d_o (L - L_pre - L_sh))
         """
@@ -122,7 +122,7 @@ class Evaporator(Service):
         at_start = first + np.where(q_boil > 0, q_preheat / duty, np.nan) * (second - first) - t_sat
         at_end = first + (1 - q_superheat / duty) * (second - first) - t_sat
         difference = lmtd(at_start, at_end)
-        feed_film = sides.liquid_zone_film(exchanger, ends.t_in, line)
+        feed_film = sides.liquid_zone_film(exchanger, ends.t_in, line, flow)
         zones = {
             "l_subcool_m": Zone(q_preheat / lmtd(at_inlet, at_start), feed_film),
             "l_superheat_m": Zone(q_superheat / lmtd(at_end, at_outlet), ends.vapor_film(flow)),

@@ -8,7 +8,7 @@ from coilrig.physics.arrays import Array, Mask, positive
 from coilrig.physics.balance import Balance
 from coilrig.physics.exchanger import Exchanger, Point
 from coilrig.physics.films.laws import SinglePhaseLaw, reynolds
-from coilrig.physics.films.single_phase import NU_LAMINAR
+from coilrig.physics.films.single_phase import LAMINAR, NU_LAMINAR
 from coilrig.physics.flags import Flag
 from coilrig.physics.fluids.base import Phase, Saturation
 from coilrig.physics.network import Network, Zone
@@ -98,12 +98,22 @@ def annulus_film(
     return alpha
 
 
-def liquid_zone_film(exchanger: Exchanger, t_end: Array, line: Saturation) -> Array | None:
-    """alpha = 3.66 k_l / d_i, with k_l at the mean of the zone's two ends."""
-    if not exchanger.has_nusselt("tube") or exchanger.surface.tube is None:
+def liquid_zone_film(
+    exchanger: Exchanger, t_end: Array, line: Saturation, flow: Array | None = None
+) -> Array | None:
+    """alpha = Nu k_l / d_i at the mean of the zone's two ends.
+
+    Nu is by the exchanger's `zone_film` at this `flow`, and 3.66 without one.
+    """
+    duct, law = exchanger.surface.tube, exchanger.zone_film
+    if not exchanger.has_nusselt("tube") or duct is None:
         return None
     liquid = exchanger.volatile.liquid((t_end + line.temperature) / 2, line.pressure)
-    return NU_LAMINAR * liquid.conductivity / exchanger.surface.tube.hydraulic_diameter
+    nu: Array | float = NU_LAMINAR
+    if flow is not None and law != LAMINAR:
+        re = reynolds(flow, liquid.viscosity, duct)
+        nu = law.nusselt(re, liquid.prandtl, duct, exchanger.service.hot == "annulus")
+    return nu * liquid.conductivity / duct.hydraulic_diameter
 
 
 def close(

@@ -17,6 +17,7 @@ class Dimensions:
     area: float | None = None
     tubes: int = 1
     tube_passes: int = 1
+    fouling: float = 0.0  # m2 K/W on the outer area
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Duct:
 
 @dataclass(frozen=True)
 class Wall:
-    resistance: float  # m2 K/W on the outer area
+    resistance: float  # m2 K/W on the outer area, with any fouling that is known
     ratio: float  # d_o/d_i, which carries a tube-side resistance over to the outer area
 
 

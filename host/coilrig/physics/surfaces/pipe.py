@@ -8,7 +8,7 @@ from coilrig.physics.surfaces.base import Bank, Dimensions, Duct, Surface, Wall
 def pipe(given: Dimensions) -> Surface:
     """Each part that the dimensions fix. With none, it is an area alone, or nothing at all.
 
-    A = pi d_o L,  R_w = (d_o/2) ln(d_o/d_i) / k_w,  d_h = D_shell - d_o
+    A = pi d_o L,  R_w = (d_o/2) ln(d_o/d_i) / k_w + R_f,  d_h = D_shell - d_o
 
     >>> coil = pipe(Dimensions(6.22e-3, 9.52e-3, 15.75e-3, 3.5, 16.3))
     >>> f"{coil.wall_resistance:.3e} {coil.annulus.flow_area:.4e}"
@@ -31,7 +31,7 @@ def pipe(given: Dimensions) -> Surface:
         length,
         Duct(d_i, pi / 4 * d_i**2, *coil) if d_i else None,
         Duct(shell - d_o, pi / 4 * (shell**2 - d_o**2), *coil) if shell and d_o else None,
-        Wall(d_o / 2 * log(d_o / d_i) / conductivity, d_o / d_i)
+        Wall(d_o / 2 * log(d_o / d_i) / conductivity + given.fouling, d_o / d_i)
         if d_i and d_o and conductivity
         else None,
         Bank(d_o, length) if d_o else None,
