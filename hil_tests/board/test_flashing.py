@@ -70,3 +70,10 @@ def test_an_interrupted_flash_is_cured_and_a_running_board_is_flashed_again(
         assert second["status"]["boot"] == first["status"]["boot"] + 1
         assert second["status"]["spooled"] >= unsent
         assert second["status"]["oldest"] == [first["status"]["boot"], 0]
+
+
+def test_settings_alone_are_refused_where_no_firmware_is_built_in(cli, image, rig_file):
+    with Pico(image, OWN_FILES) as pico:
+        done = cli("flash", pico.url, "--rig", rig_file, "--frozen", ok=False, timeout=3000)
+        assert disk.files(pico.flash()) == OWN_FILES
+    assert "has no coilrig built in" in " ".join(done.stderr.split())
