@@ -77,7 +77,7 @@ class App:
 
         Whatever runs out of memory is tried again in the next turn, and sampling comes first.
         """
-        sampling = True
+        now = self._status_due
         try:
             now = ticks.now()
             self._port.feed(now)
@@ -88,18 +88,20 @@ class App:
             if record is not None:
                 self._publish(record, now)
                 self._unkept = None
-            sampling = busy = False
+        except MemoryError:
+            self._free_memory()
+            self.outbox.spill()
+        try:  # also after that, since the links' queues may hold the memory that is missing
+            busy = False
             for link in self.links:
                 self._serve(link, now)
                 busy = busy or link.busy()
+            if busy:
+                return 0
+            return 1 if self.sampler.scanning else min(self._schedule.wait_ms(), _LONGEST_IDLE_MS)
         except MemoryError:
             self._free_memory()
-            if sampling:
-                self.outbox.spill()
             return 1
-        if busy:
-            return 0
-        return 1 if self.sampler.scanning else min(self._schedule.wait_ms(), _LONGEST_IDLE_MS)
 
     def _free_memory(self) -> None:
         self._memory_faults += 1

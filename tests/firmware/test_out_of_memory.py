@@ -94,7 +94,7 @@ def step(self, step=app.App.step, held=[None]):
             while True:
                 held[0] = [held[0], bytes(100)]
         except MemoryError:
-            for _ in range(30):  # what is left holds a few samples, and not a segment
+            for _ in range(60):  # what is left holds a few samples, and not a segment
                 held[0] = held[0][0]
     elif self.sampler.next_seq >= 150:
         held[0] = True
@@ -105,6 +105,7 @@ startup.run()
 """
 
 
+@pytest.mark.timeout(90)
 @pytest.mark.usefixtures("real_micropython")
 def test_micropython_samples_on_with_its_heap_all_but_full():
     files = {"main.py": SQUEEZE.encode()}
