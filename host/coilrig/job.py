@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
 from functools import partial
@@ -53,13 +53,14 @@ def analyze(
     monte_carlo: int = 0,
     seed: int = 0,
     progress: Progress = silent,
+    before_writing: Callable[[Analysis], None] | None = None,
 ) -> Analysis:
     """Analyse `data`: a path or several, a dict of arrays, a DataFrame or Measurements.
 
     `rig` may be None for a run file, which holds its own, and for files of water against water
     whose headers say what they hold. Files are written only if `out` names
     a folder. The other arguments are the options of `coilrig analyze`; times are in seconds, or
-    text with a unit.
+    text with a unit. `before_writing` is given the analysis before any figure is drawn.
     """
     loose: dict[str, Any] = {"windows": windows, "hold": hold, "exponents": exponents}
     options = Options(
@@ -88,6 +89,8 @@ def analyze(
             f"agrees with that ({first['code']}). {offer(paths)}"
         )
     analysis.result.selection.reading = _stated(read)
+    if before_writing:
+        before_writing(analysis)
     if out is not None:
         progress("Writing", None)
         write = partial(_write, analysis, report)

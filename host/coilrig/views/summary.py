@@ -10,6 +10,7 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
+from coilrig.analysis.result.analysis import Analysis
 from coilrig.analysis.result.tables import fits_of
 from coilrig.text import printable
 
@@ -29,7 +30,9 @@ _ANNULUS_BASES = {
 }
 
 
-def print_summary(result: Entry, console: Console) -> None:
+def print_summary(analysis: Analysis, console: Console) -> None:
+    result = analysis.document
+
     def line(text: str, style: str = "", indent: int = 0) -> None:
         console.print(Padding(Text(printable(text), style), (0, 0, 0, indent), expand=False))
 

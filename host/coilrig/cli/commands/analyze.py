@@ -136,8 +136,8 @@ def command(
             monte_carlo=monte_carlo,
             seed=seed,
             progress=progress,
+            before_writing=lambda found: print_summary(found, output.console(stderr=as_json)),
         )
-    print_summary(analysis.document, output.console(stderr=as_json))
     names = [path.name for path in analysis.files if path.parent == out]
     first = [name for name in names if not name.endswith(".csv")]
     output.say(f"\nWrote {', '.join(first)} and CSV tables to {out}", stderr=as_json)

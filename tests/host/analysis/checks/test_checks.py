@@ -151,10 +151,11 @@ def test_any_table_gives_a_result_that_can_be_written_and_printed(data):
     for (key, row), value in data.draw(st.dictionaries(cell, st.floats(), max_size=4)).items():
         table[key][row] = value
     exponent = data.draw(st.sampled_from([0.8, "fit"]))
-    result = coilrig.analyze(preset, table, method=method, wilson_exponent=exponent).document
+    analysis = coilrig.analyze(preset, table, method=method, wilson_exponent=exponent)
+    result = analysis.document
     assert len(json.loads(json.dumps(result, allow_nan=False))["points"]) == len(rows)
     assert len(result_tables(result)["points"]["number"]) == len(rows)
-    print_summary(result, Console(file=io.StringIO()))
+    print_summary(analysis, Console(file=io.StringIO()))
 
 
 def test_samples_passed_off_as_points_are_questioned():
