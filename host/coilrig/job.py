@@ -2,10 +2,12 @@
 
 import json
 import os
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
 from functools import partial
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +29,7 @@ from coilrig.rig.loader import PRESETS, load_rig
 from coilrig.rig.measurements import Measurements, Window
 from coilrig.rig.model import Rig
 from coilrig.rig.names import quantity_named
+from coilrig.rig.quantities import MEASURED
 from coilrig.text import plain
 
 PathLike = str | os.PathLike[str]
@@ -52,6 +55,9 @@ def analyze(
     exponents: Mapping[str, float | str] | None = None,
     monte_carlo: int = 0,
     seed: int = 0,
+    reconcile: bool | None = None,
+    no_heat: Any = (),
+    no_heat_channels: Sequence[str] = (),
     progress: Progress = silent,
     before_writing: Callable[[Analysis], None] | None = None,
 ) -> Analysis:
@@ -61,7 +67,9 @@ def analyze(
     whose headers say what they hold. Files are written only if `out` names
     a folder. The other arguments are the options of `coilrig analyze`; times are in seconds, or
     text with a unit. `before_writing` is given the analysis before any figure is drawn.
+    `no_heat` is a window, a path or a table, or a list of them.
     """
+    stretches, checks = _no_heat(no_heat)
     loose: dict[str, Any] = {"windows": windows, "hold": hold, "exponents": exponents}
     options = Options(
         **loose,  # which Options brings into one form
@@ -73,12 +81,17 @@ def analyze(
         wilson_exponent=wilson_exponent,
         monte_carlo=monte_carlo,
         seed=seed,
+        reconcile=reconcile,
+        no_heat=stretches,
+        no_heat_channels=no_heat_channels,
     )
     read = replace(read_options(read), deferred=options.deferred)
     progress("Reading", None)
     loaded, measurements, paths = read_data(rig, data, read, each_file=each_file, progress=progress)
     constants = [quantity_named(name, loaded.hot_side) for name in read.constants]
-    options = replace(options, constants=constants)
+    unneeded = replace(read, deferred=tuple(MEASURED))  # a check needs only its thermometers
+    idle = [read_data(loaded, each, unneeded if _is_log(each) else None) for each in checks]
+    options = replace(options, constants=constants, no_heat_data=[each[1] for each in idle])
     progress("Analysing", None)
     analysis = study(loaded, measurements, options, progress)
     codes = [warning["code"] for warning in analysis.result.warnings]
@@ -94,7 +107,8 @@ def analyze(
     if out is not None:
         progress("Writing", None)
         write = partial(_write, analysis, report)
-        analysis.files = publish(Path(out), ANALYSIS_MANIFEST, write, paths)
+        kept = [path for each in idle for path in each[2]]
+        analysis.files = publish(Path(out), ANALYSIS_MANIFEST, write, paths + kept)
     return analysis
 
 
@@ -137,6 +151,24 @@ def read_data(
     if others := [path for path in paths if path not in recorded]:
         parts.append(logs.read_measurements(others, loaded, read, progress=progress))
     return loaded, logs.combine(parts), paths
+
+
+def _no_heat(given: Any) -> tuple[list[Any], list[Any]]:
+    """The stretches of the log, and the files or tables."""
+
+    def is_stretch(item: Any) -> bool:
+        if isinstance(item, str):
+            return bool(re.search(r"\d[^/\\]*\.\.\s*\d", item)) and not os.path.exists(item)
+        return isinstance(item, Window | tuple | list)
+
+    items = [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
+    if items and all(isinstance(item, Real | timedelta) for item in items):
+        items = [tuple(items)]
+    return [x for x in items if is_stretch(x)], [x for x in items if not is_stretch(x)]
+
+
+def _is_log(data: Any) -> bool:
+    return not all(map(runs.is_run_file, _paths(data)))
 
 
 def _one_by_one(

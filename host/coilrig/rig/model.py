@@ -18,6 +18,7 @@ from coilrig.rig.exchanger import build_exchanger
 from coilrig.rig.fields import AmountsByQuantity, KeyProblem, Section, SideField, respelled
 from coilrig.rig.fluids import FluidsSection
 from coilrig.rig.geometry import GeometrySection
+from coilrig.rig.matched import Matched, check_matched
 from coilrig.rig.meters import HOW_TO_METER, Metering
 from coilrig.rig.method import CorrelationSection, MethodSection
 from coilrig.rig.network import MqttSection
@@ -42,6 +43,7 @@ class Rig(Section):
     constants: AmountsByQuantity = {}  # noqa: RUF012 - pydantic copies defaults
     sources: dict[str, Source] = {}  # noqa: RUF012
     channels: dict[str, Channel] = {}  # noqa: RUF012
+    matched: tuple[Matched, ...] = ()
     steady: SteadySection = SteadySection()
     method: MethodSection = MethodSection()
     correlation: CorrelationSection | None = None
@@ -90,6 +92,11 @@ class Rig(Section):
     def _shell_is_annulus(cls, table: Any) -> Any:
         return respelled(table) if isinstance(table, dict) else table
 
+    @field_validator("matched", mode="before")
+    @classmethod
+    def _one_group_or_several(cls, groups: Any) -> Any:
+        return [groups] if isinstance(groups, dict) else groups
+
     @field_validator("id")
     @classmethod
     def _id_is_plain(cls, value: str) -> str:
@@ -111,6 +118,7 @@ class Rig(Section):
             section = "channels" if isinstance(ambient, Channel) else "constants"
             raise KeyProblem(f"{section}.p_ambient", "must be an absolute pressure")
         check_wiring(self.sources, self.channels, self.device.alarm_pin)
+        check_matched(self.matched, self.channels)
         self._check_sides()
         return self
 

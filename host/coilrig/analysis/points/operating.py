@@ -11,8 +11,9 @@ import numpy as np
 from coilrig.analysis.points import steps
 from coilrig.analysis.points.averages import Averages, Members
 from coilrig.analysis.points.findings import named_points
+from coilrig.analysis.points.no_heat import NoHeatCheck, NoHeatWindow, no_heat_check, thermometers
 from coilrig.analysis.points.options import Options
-from coilrig.analysis.points.selection import Given
+from coilrig.analysis.points.selection import Given, parse_window
 from coilrig.analysis.points.steady import MIN_SAMPLES, Index, Limits, watched_limits
 from coilrig.analysis.points.tables import require
 from coilrig.analysis.points.windows import detect
@@ -41,6 +42,7 @@ class OperatingPoints:
     errors: dict[str, Array] = field(default_factory=dict)  # the standard error of each mean
     unsteady: dict[int, list[str]] = field(default_factory=dict)  # quantities, by point index
     notices: list[Notice] = field(default_factory=list)
+    no_heat: list[NoHeatCheck] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.labels["series"])
@@ -53,8 +55,14 @@ def operating_points(
     require(exchanger, [*columns, *options.deferred])
     if not size:
         raise CoilrigError("there are no rows of measurements; check the file")
+    if options.no_heat and ("time" not in columns or options.each_file):
+        raise CoilrigError(
+            "a no-heat stretch needs a log with a time column, and no --each-file; "
+            "put the check in a file of its own, and give that to --no-heat"
+        )
+    checked = thermometers(exchanger, options.no_heat_channels)
     if "time" in columns:
-        points = _from_log(rig, measurements, options)
+        points = _from_log(rig, measurements, options, checked)
     elif options.each_file:
         points = OperatingPoints("files", {}, {})
         members = _rows_by_file(measurements)
@@ -75,11 +83,16 @@ def operating_points(
         points = OperatingPoints("rows", means, labels)
         names: list[str | None] = [*(origin.name for origin in measurements.origins), None]
         points.files = [names[place] for place in measurements.row_origins().tolist()]
+    for data in options.no_heat_data:
+        origin = ", ".join(each.name for each in data.origins) or "a table"
+        points.no_heat.append(no_heat_check(origin, data.columns, np.arange(len(data)), checked))
     _apply_given(rig, points, options)
     return points
 
 
-def _from_log(rig: Rig, measurements: Measurements, options: Options) -> OperatingPoints:
+def _from_log(
+    rig: Rig, measurements: Measurements, options: Options, checked: list[str]
+) -> OperatingPoints:
     columns = dict(measurements.columns)
     time = columns["time"] = as_array(columns["time"])
     if not np.isfinite(time).all() or (np.diff(time) < 0).any():
@@ -90,12 +103,18 @@ def _from_log(rig: Rig, measurements: Measurements, options: Options) -> Operati
         columns[name] = np.array(columns[name], np.float64)
         columns[name][rows] = np.nan
 
-    points = OperatingPoints("detected", {}, {})
+    points, idle = OperatingPoints("detected", {}, {}), np.zeros(len(time), np.bool_)
+    taken = [window for window in measurements.windows if not isinstance(window, NoHeatWindow)]
+    stretches = [parse_window(text).on(measurements.start) for text in options.no_heat]
+    for window in stretches or [each for each in measurements.windows if each not in taken]:
+        rows = _rows_in(time, window, "manual")
+        origin, idle[rows] = f"{window.start:g}..{window.end:g} s", True
+        points.no_heat.append(no_heat_check(origin, columns, rows, checked))
     if options.windows:
         points.basis = "manual"
         points.windows = [window.on(measurements.start) for window in options.hand_windows]
-    elif measurements.windows and not options.detect:
-        points.basis, points.windows = "campaign", list(measurements.windows)
+    elif taken and not options.detect:
+        points.basis, points.windows = "campaign", taken
     if options.each_file:
         points.basis, members = "files", _rows_by_file(measurements)
         points.windows = _spanning(time, members)
@@ -104,6 +123,8 @@ def _from_log(rig: Rig, measurements: Measurements, options: Options) -> Operati
         points.notices += _overlaps(points.windows)
     else:
         members = detect(columns, limits, options.hold or rig.steady.hold)
+        if not (members := [rows for rows in members if not idle[rows].any()]):
+            raise CoilrigError("every steady window overlaps the no-heat stretch; check its times")
         points.windows = _spanning(time, members)
     _average(points, columns, members, limits)
     points.notices += _spike_notices(spikes, np.concatenate(members))

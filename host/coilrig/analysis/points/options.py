@@ -18,7 +18,7 @@ from coilrig.analysis.points.selection import (
     parse_window,
 )
 from coilrig.errors import CoilrigError
-from coilrig.rig.measurements import Window
+from coilrig.rig.measurements import Measurements, Window
 from coilrig.rig.quantities import LABELS
 
 _MIN_DRAWS = 100
@@ -40,10 +40,16 @@ class Options:
     seed: int = 0
     each_file: bool = False
     constants: Sequence[str] = ()  # the quantities that were stated in place of a column
+    reconcile: bool | None = None
+    no_heat: Sequence[str] = ()  # stretches of the log
+    no_heat_data: Sequence[Measurements] = ()  # checks that were logged by themselves
+    no_heat_channels: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         for name, value in {
             "windows": _windows(self.windows),
+            "no_heat": _windows(self.no_heat),
+            "no_heat_channels": tuple(map(str, _several(self.no_heat_channels))),
             "per_window": tuple(map(str, _several(self.per_window))),
             "hold": _hold(self.hold),
             "exclude": _several(self.exclude),
@@ -70,6 +76,10 @@ class Options:
             raise CoilrigError(f"a Monte Carlo check needs at least {_MIN_DRAWS} draws; try 2000")
         if self.seed < 0:
             raise CoilrigError("the seed must be zero or more")
+        if self.no_heat or self.no_heat_data:
+            if self.reconcile is False:
+                raise CoilrigError("a no-heat check serves only to reconcile; drop --no-reconcile")
+            object.__setattr__(self, "reconcile", True)
 
     @cached_property
     def hand_windows(self) -> list[HandWindow]:

@@ -8,7 +8,7 @@ from math import sqrt
 import numpy as np
 
 from coilrig.analysis.points.reduction import Points
-from coilrig.analysis.uncertainty.propagation import COVERAGE, Propagation
+from coilrig.analysis.uncertainty.propagation import COVERAGE, SLOPE, Propagation
 from coilrig.physics.arrays import Array, Mask, as_array
 from coilrig.rig.quantities import MEASURED
 
@@ -50,6 +50,9 @@ def point_budgets(bias: Propagation, scatter: Propagation) -> Budgets:
     for key in main if len(points.mask) > MANY_POINTS else points.results:
         value = partial(_result, key)
         budgets[key] = {name: np.abs(change) for name, change in bias.changes(value).items()}
+        for name in [name for name in budgets[key] if name.endswith(SLOPE)]:
+            sensor = name.removesuffix(SLOPE)
+            budgets[key][sensor] = np.hypot(budgets[key][sensor], budgets[key].pop(name))
         if parts := scatter.changes(value):
             budgets[key][SCATTER] = _combined(parts)
     return budgets
@@ -78,9 +81,20 @@ def interval(key: str, values: Array, expanded: Array) -> Array:
         )
 
 
-def summarise(points: Points, budgets: Budgets) -> UncertaintySummary:
+def stated_rows(points: Points) -> Mask:
+    """The points that have the headline result."""
+    return points.has_u if headline(points) == points.overall_key else points.usable
+
+
+def relative_expanded(points: Points, budgets: Budgets) -> Array:
+    """Of the headline result, at the points where it is known."""
     key = headline(points)
-    rows = points.has_u if key == points.overall_key else points.usable
+    shares = (COVERAGE * standard(budgets[key], points[key]) / points[key])[stated_rows(points)]
+    return as_array(shares[np.isfinite(shares)])
+
+
+def summarise(points: Points, budgets: Budgets) -> UncertaintySummary:
+    key, rows = headline(points), stated_rows(points)
     sources = _ranked(budgets[key], points[key], rows) if rows.any() else []
     instruments = (entry.source for entry in sources if entry.source in MEASURED)
     return UncertaintySummary(COVERAGE, key, sources, next(instruments, None))

@@ -77,6 +77,31 @@ def command(
     seed: Annotated[
         int, valued_option("--seed", "N", "The seed of those draws; 0 by default.")
     ] = 0,
+    reconcile: Annotated[
+        bool | None,
+        typer.Option(
+            "--reconcile/--no-reconcile",
+            help="Correct the sensors' biases by the redundant measurements, and so narrow the "
+            "uncertainties.",
+            show_default=False,
+        ),
+    ] = None,
+    no_heat: Annotated[
+        list[str] | None,
+        valued_option(
+            "--no-heat",
+            "START..END|FILE",
+            "A stretch or a file with no heat flow, to reconcile the thermometers. Repeatable.",
+        ),
+    ] = None,
+    no_heat_channels: Annotated[
+        list[str] | None,
+        valued_option(
+            "--no-heat-channels",
+            "LIST",
+            "The thermometers that must agree there; those of the single-phase streams by default.",
+        ),
+    ] = None,
     column: log_options.ColumnOption = None,
     constant: log_options.ConstantOption = None,
     unit: log_options.UnitOption = None,
@@ -135,6 +160,9 @@ def command(
             exponents=parse_exponents(exponent or ()),
             monte_carlo=monte_carlo,
             seed=seed,
+            reconcile=reconcile,
+            no_heat=no_heat or (),
+            no_heat_channels=no_heat_channels or (),
             progress=progress,
             before_writing=lambda found: print_summary(found, output.console(stderr=as_json)),
         )

@@ -1,0 +1,94 @@
+"""What reconciliation solves for. Each is a source of error, in its own standard uncertainties."""
+
+from collections.abc import Iterator, Sequence
+from math import pi
+
+import numpy as np
+
+from coilrig.analysis.points import sensors
+from coilrig.analysis.points.reduction import Points
+from coilrig.analysis.reconciliation.balances import Balance, Columns
+from coilrig.analysis.uncertainty.propagation import SLOPE, Source, reading_source
+from coilrig.physics.arrays import Array, as_array
+from coilrig.rig.flows import ROOM_C
+from coilrig.rig.model import Rig
+from coilrig.rig.quantities import MEASURED
+
+HEAT_LOSS = "heat_loss"
+REACH_K = 50.0  # over which a thermometer's error may change by its whole limit
+
+_LEAST_TILT = 0.01
+_BARE = 10.0  # W/(m2 K) from a bare shell to still air, radiation included
+_SHELL_OVER_BORE, _SHELL_OVER_TUBES = 1.2, 2.0  # the shell's outside, where it is not stated
+_USUAL_U = 1000.0  # W/(m2 K), to guess the area of an exchanger of unknown size
+
+
+def slopes(
+    rig: Rig, columns: Columns, biases: Sequence[Source], balances: Sequence[Balance]
+) -> Iterator[Source]:
+    """A limit in K, L/min or kPa allows a wrong gain as well as an offset.
+
+    Without these, the points would seem to tell one sensor from another by a shape of error that
+    nothing vouches for.
+    """
+    held = {name for balance in balances for name in balance.sensors}
+    for bias in biases:
+        if held.isdisjoint(bias.shares):
+            continue
+        centre = np.nanmean([columns[name] for name in bias.shares])
+        tilts = {x: (columns[x] - centre) / _reach(rig, x, columns) for x in bias.shares}
+        if np.nanmax(np.abs([*tilts.values()])) > _LEAST_TILT:
+            tilted = {name: np.nan_to_num(bias.moves[name] * tilt) for name, tilt in tilts.items()}
+            yield reading_source(bias.name + SLOPE, tilted, bias.distribution)
+
+
+def _reach(rig: Rig, name: str, columns: Columns) -> float:
+    """The change of reading over which a sensor's error may change by its whole limit."""
+    channel, values = rig.channels[name], columns[name]
+    if "temperature" in MEASURED[name].dimensions:
+        return REACH_K
+    if channel.limit and channel.limit.unit.dimension == "fraction":
+        return np.inf  # that is a gain already
+    if name in sensors.gauge_channels(rig, columns):
+        values = values - columns["p_ambient"]
+    largest = float(np.nanmax(np.abs(values)))
+    if channel.span and channel.unit.dimension == "pressure" and not channel.metered:
+        return max(largest, float(np.ptp(channel.span.value)) * abs(channel.unit.scale) / 2)
+    return largest
+
+
+def bare_conductance(points: Points) -> float:
+    """W/K from the annulus to the room, if the shell has no insulation."""
+    surface = points.exchanger.surface
+    if (bore := surface.dimensions.shell_inner_diameter) and surface.length:
+        return _BARE * pi * _SHELL_OVER_BORE * bore * surface.length
+    area = surface.area or float(np.nan_to_num(np.nanmedian(points["ua_w_k"]))) / _USUAL_U
+    return _BARE * _SHELL_OVER_TUBES * area
+
+
+def heat_loss(points: Points, conductance: float) -> Source:
+    """What the annulus would read if it did not lose `conductance` W/K to the room."""
+    columns, service = points.inputs, points.exchanger.service
+    room, duty = columns.get("t_ambient", as_array(ROOM_C)), points["q_annulus_w"]
+    room = np.where(np.isfinite(room), room, ROOM_C)
+    move: Array
+    if service.changing == "annulus":
+        name, sign = "flow_annulus", -1 if service.hot == "annulus" else 1
+        move = sign * conductance * (points["t_sat_c"] - room) * columns[name] / duty
+    else:
+        name, t_in, t_out = "t_annulus_out", columns["t_annulus_in"], columns["t_annulus_out"]
+        move = conductance * ((t_in + t_out) / 2 - room) * np.abs((t_out - t_in) / duty)
+    return reading_source(HEAT_LOSS, {name: np.where(np.isfinite(move), move, 0.0)}, "normal")
+
+
+def moves(unknowns: Sequence[Source], sizes: Array) -> dict[str, Array]:
+    """What these sizes of the unknowns, together, add to each reading."""
+    total: dict[str, Array] = {}
+    for source, size in zip(unknowns, sizes, strict=True):
+        for name, move in source.moves.items():
+            total[name] = total.get(name, 0.0) + size * move
+    return total
+
+
+def moved(columns: Columns, unknowns: Sequence[Source], sizes: Array) -> dict[str, Array]:
+    return {**columns, **{name: columns[name] + x for name, x in moves(unknowns, sizes).items()}}
