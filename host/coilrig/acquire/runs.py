@@ -56,6 +56,7 @@ def read_run(path: str | Path, rig: Rig | None = None) -> Measurements:
     if not len(run.elapsed):
         raise CoilrigError(f"{path} holds no samples yet; record for longer")
     columns = {"time": run.elapsed, **run.quantities}
+    columns |= taken.weighed_flow(run.ledger, run.rig, run.samples, run.quantities)
     windows, remarks = taken.taken_windows(
         run.ledger, run.rig, run.samples, run.elapsed, run.origin.name
     )

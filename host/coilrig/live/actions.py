@@ -22,7 +22,7 @@ class Action(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", strict=True)
 
-    name: Literal["start", "stop", "accept", "skip", "redo", "aim", "note", "set"]
+    name: Literal["start", "stop", "accept", "skip", "redo", "aim", "check", "weigh", "note", "set"]
     point: int | None = None
     quantity: str = ""
     text: str = Field(default="", max_length=MAX_TEXT)
@@ -51,6 +51,10 @@ def decide(follower: Follower, action: Action, now: Position) -> str:
         guide.accept()
     elif action.name == "skip":
         guide.skip(now)
+    elif action.name == "check":
+        guide.check(now)
+    elif action.name == "weigh":
+        guide.weigh(now, action.point, action.text)
     elif action.name == "redo":
         guide.redo(now, action.point or 0)
     else:

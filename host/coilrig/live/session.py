@@ -237,7 +237,7 @@ class Session:
     def _prompt(self, stale: str | None, sample: Sample | None) -> Prompt:
         follower = self._follower
         guide = follower and follower.active_guide
-        if guide and guide.target() is None:
+        if guide and guide.target() is None and not guide.ledger.checking:
             return guide.prompt()
         if self._ended:
             return Prompt("done", "recording ended")
@@ -245,7 +245,8 @@ class Session:
             return Prompt("fault", self._failure)
         if follower is None or stale:
             return Prompt("waiting", "waiting for samples")
-        if missing := readout.missing_input(self.rig, sample):
+        checking = guide and guide.ledger.checking  # which needs only its own thermometers
+        if not checking and (missing := readout.missing_input(self.rig, sample)):
             return Prompt("fault", missing)
         if catching_up := self._catching_up():
             return Prompt("waiting", catching_up)

@@ -26,6 +26,7 @@ def _read_tolerance(text: Any, *dimensions: str) -> Amount:
 
 class CampaignSection(Section):
     dwell: Seconds = 600.0  # steady time taken for each point
+    no_heat: Seconds | None = None  # it starts with a no-heat check this long
     settings: Annotated[
         dict[str, tuple[Amount, ...]],
         PlainValidator(lambda table: by_quantity(table, _read_settings)),

@@ -1,10 +1,10 @@
-"""The operator's decisions in a run: points taken, redone and skipped, and notes.
+"""The operator's decisions in a run: points taken, redone, skipped and weighed, and notes.
 
 Each is an event of kind `campaign`, placed by boot and sequence number, since those stay true
 however late a sample arrives and whatever the clocks do.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,8 +13,12 @@ import numpy as np
 
 from coilrig.acquire.runfile.store import Event, RunFile
 from coilrig.acquire.runfile.unpacking import SampleTable
+from coilrig.acquire.runfile.weighing import Weighing
+from coilrig.analysis.points.no_heat import NoHeatWindow
+from coilrig.analysis.reconciliation.balances import condensate
 from coilrig.errors import CoilrigError
-from coilrig.physics.arrays import Array
+from coilrig.physics.arrays import Array, Mask
+from coilrig.rig.flows import ROOM_C
 from coilrig.rig.measurements import Notice, Window
 from coilrig.rig.model import Rig
 
@@ -30,6 +34,10 @@ class Taken:
     boot: int
     first: int
     last: int
+
+    def rows(self, samples: SampleTable) -> Mask:
+        boots, seqs = samples.head["boot"], samples.head["seq"]
+        return np.asarray((boots == self.boot) & (seqs >= self.first) & (seqs <= self.last))
 
 
 @dataclass(frozen=True)
@@ -51,6 +59,9 @@ class Ledger:
         self.aim: str | None = None  # the condition that the operator asked for next
         self.last_done: str | None = None
         self.remarks: list[Remark] = []
+        self.weighed: dict[str, Weighing] = {}
+        self.checking = False  # the no-heat check is in hand
+        self.checked: Taken | None = None
         self.turn = 0  # counts the decisions that change what a button would do
         for event in events:
             self.apply(event.detail)
@@ -75,10 +86,17 @@ class Ledger:
             self.aim, self.last_done = None, condition
         elif action == "redo":
             self.taken.pop(condition, None)
+            self.weighed.pop(condition, None)
             self.skipped.discard(condition)
             self.since, self.aim = position, condition
         elif action == "aim":
             self.aim = condition
+        elif action == "weigh":
+            self.weighed[condition] = Weighing.typed(detail["text"])
+        elif action in ("check", "checked", "unchecked"):
+            self.checking, self.since = action == "check", position
+            if action == "checked":
+                self.checked = Taken(detail["boot"], detail["first"], detail["seq"])
 
     def notes_on(self, condition: str) -> str:
         return "; ".join(each.text for each in self.remarks if each.condition == condition)
@@ -109,9 +127,7 @@ def taken_windows(
     taken = ledger.taken if ledger.guided else {}
     windows, notices = [], []
     for condition, one in taken.items():
-        boots, seqs = samples.head["boot"], samples.head["seq"]
-        own = elapsed[(boots == one.boot) & (seqs >= one.first) & (seqs <= one.last)]
-        if len(own):
+        if len(own := elapsed[one.rows(samples)]):
             windows.append(Window(float(own[0]), float(own[-1]), ledger.notes_on(condition)))
         else:
             message = f"{name}: the point taken at {condition} is left out: its samples are lost."
@@ -131,4 +147,24 @@ def taken_windows(
                 "analysed only with --detect."
             )
             notices.append(Notice("outside-campaign", message))
-    return windows, notices
+    if ledger.checked and len(own := elapsed[ledger.checked.rows(samples)]):
+        windows.append(NoHeatWindow(float(own[0]), float(own[-1])))
+    return sorted(windows, key=lambda window: window.start), notices
+
+
+def weighed_flow(
+    ledger: Ledger, rig: Rig, samples: SampleTable, columns: Mapping[str, Array]
+) -> dict[str, Array]:
+    """The condensate as a column, which has a value over each point that was weighed."""
+    name, weighed = condensate(rig.model), ledger.weighed.keys() & ledger.taken.keys()
+    if name is None or not weighed:
+        return {}
+    unread = np.full(len(samples.head), np.nan)
+    flow = columns.get(name, unread).copy()
+    drain = columns.get(f"t_{rig.model.service.changing}_out", unread)
+    for condition in weighed:
+        rows = ledger.taken[condition].rows(samples)
+        read = drain[rows & np.isfinite(drain)]
+        celsius = float(read.mean()) if len(read) else ROOM_C
+        flow[rows] = ledger.weighed[condition].flow(rig.model.volatile, celsius)
+    return {name: flow}

@@ -42,6 +42,14 @@ def command(
             "and outlet.",
         ),
     ] = False,
+    limit: Annotated[
+        str | None,
+        typer.Option(
+            metavar="AMOUNT",
+            help='The limit to write for the matched channels\' differences, as in "0.02 K"; by '
+            "default, what the readings support.",
+        ),
+    ] = None,
     degree: Annotated[
         int, typer.Option(metavar="N", min=0, max=5, help="0 is an offset, 1 a line, and so on.")
     ] = 0,
@@ -91,11 +99,13 @@ def command(
         sheet=sheet,
         header_line=header_line,
     )
-    request = Request(data, channel or (), reference or (), match, degree, samples, options)
+    request = Request(data, channel or (), reference or (), match, degree, samples, options, limit)
     calibration = Calibration(loaded, request)
     corrections = calibration.run(_wait_for_enter, progress)
     for each in corrections:
         _show(each, stderr=as_json)
+    if agreed := calibration.match:
+        say(f"{', '.join(agreed.channels)} now agree within {agreed.limit}.", stderr=as_json)
     doubts = [doubt for each in corrections for doubt in each.doubts]
     if doubts and not (force or dry_run):
         raise CoilrigError(f"{doubts[0]}. Nothing was written; --force overrides this")
@@ -104,13 +114,16 @@ def command(
     backup = None
     if not dry_run:
         found = {each.quantity: each.coefficients for each in corrections}
-        backup = write_corrections(rig, loaded.text, found, f"{date.today()} {calibration.note}")
+        note = f"{date.today()} {calibration.note}"
+        backup = write_corrections(rig, loaded.text, found, note, agreed)
         say(f"Wrote {rig}; the file as it was is {backup.name}.", stderr=as_json)
         say(f"A controller takes it with: coilrig push --rig {rig} SOURCE", stderr=as_json)
     if as_json:
         document = {"format": 1, "written": not dry_run, "backup": backup and str(backup)}
         channels = [asdict(each) for each in corrections]
-        print_json(document | {"channels": channels, "warnings": calibration.warnings})
+        print_json(
+            document | {"channels": channels, "matched": agreed, "warnings": calibration.warnings}
+        )
 
 
 def _wait_for_enter(point: str) -> None:

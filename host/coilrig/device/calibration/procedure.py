@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from coilrig.device.calibration.fit import Correction, Point, fit_correction
+from coilrig.device.calibration.matching import Match, earned
 from coilrig.device.calibration.readings import (
     REFERENCE,
     Readings,
@@ -18,6 +19,7 @@ from coilrig.device.calibration.readings import (
 from coilrig.errors import CoilrigError, suggest
 from coilrig.logs.options import ReadOptions
 from coilrig.progress import Progress
+from coilrig.rig.fields import positive_amount
 from coilrig.rig.model import Rig
 from coilrig.rig.units import parse_amount
 
@@ -38,6 +40,7 @@ class Request:
     degree: int = 0
     samples: int | None = None
     options: ReadOptions = field(default_factory=ReadOptions)
+    limit: str | None = None  # of the matched channels' differences, in place of the one earned
 
 
 class Calibration:
@@ -52,6 +55,11 @@ class Calibration:
             for each in request.data
         )
         self._references = self._plan()
+        self.match: Match | None = None  # what `run` found that a match earns
+        if request.limit and not request.match:
+            raise CoilrigError("--limit is that of a match's differences; give it with --match")
+        if request.limit:
+            positive_amount(request.limit, rig.channels[self._names[0]].unit.dimension)
 
     @property
     def note(self) -> str:
@@ -75,7 +83,22 @@ class Calibration:
                 f"{len(points)} points fix the curve exactly, so nothing checks it; "
                 "one more point would"
             )
+        self._regroup(corrections)
         return corrections
+
+    def _regroup(self, corrections: list[Correction]) -> None:
+        request, names = self._request, self._names
+        # A reading in seconds or kilopascals says nothing of a flow's limit in its own terms.
+        if request.match and not any(self._rig.channels[name].metered for name in names):
+            found = earned(self._rig, corrections, request.degree)
+            self.match = Match(found.channels, request.limit or found.limit)
+        for group in self._rig.matched:
+            leaving = [name for name in group.channels if name in names]
+            if leaving and not (self.match and len(leaving) == len(group.channels)):
+                self.warnings.append(
+                    f"the earlier match of {', '.join(group.channels)} no longer holds for "
+                    f"{', '.join(leaving)}; match them all again to keep its credit"
+                )
 
     def _plan(self) -> list[float | str | None]:
         """Each point's reference, as a Point has it. REFERENCE is a table with its own."""

@@ -14,6 +14,7 @@ from typing import Any
 import tomlkit
 from tomlkit.items import InlineTable
 
+from coilrig.device.calibration.matching import Match, with_match
 from coilrig.errors import CoilrigError
 from coilrig.files import replacing
 from coilrig.rig.loader import parse_rig, read_rig_text
@@ -46,7 +47,11 @@ def _editable_text(path: Path) -> str:
 
 
 def write_corrections(
-    path: Path, fitted_on: str, corrections: Mapping[str, tuple[float, ...]], note: str
+    path: Path,
+    fitted_on: str,
+    corrections: Mapping[str, tuple[float, ...]],
+    note: str,
+    match: Match | None = None,
 ) -> Path:
     """Returns the copy of the file as it was. `fitted_on` is the text that the fit began from."""
     path = path.resolve()
@@ -55,6 +60,7 @@ def write_corrections(
         raise CoilrigError(f"these channels were changed in {path} meanwhile; calibrate again")
     for quantity, coefficients in corrections.items():
         text = with_correction(text, quantity, coefficients, note)
+    text = with_match(text, list(corrections), match)
     parse_rig(text, str(path))
     backups = (path.with_name(f"{path.name}.{number}.bak") for number in count(1))
     backup = next(each for each in backups if not each.exists())

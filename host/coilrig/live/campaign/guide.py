@@ -1,13 +1,16 @@
 """The guided campaign: what to set next, when a point is taken, and the operator's say in it."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from coilrig.acquire.runfile.taken import Ledger, Position
+from coilrig.acquire.runfile.weighing import Weighing
 from coilrig.analysis.points.steady import MIN_SAMPLES
 from coilrig.errors import CoilrigError
+from coilrig.live.campaign import no_heat
 from coilrig.live.campaign.plan import Condition, Plan
 from coilrig.live.recent import SPIKE_REACH, Recent, runs_of
 from coilrig.live.settling import Prompt, settling
@@ -62,10 +65,35 @@ class Guide:
 
     def follow(self) -> None:
         """Take every point that the samples so far complete."""
-        while self.ledger.guided and not self.plan.unmeasured and self._take_next():
+        if not self.ledger.guided or (self.ledger.checking and not self._take_check()):
+            return
+        while not self.plan.unmeasured and self._take_next():
             pass
 
+    def weighing(self) -> Condition | None:
+        """The point whose condensate would be entered now: the one that the rig is at, or left."""
+        if not self.plan.weighable or self.ledger.checking:
+            return None
+        target, recent, done = self.target(), self._recent, self.ledger.last_done
+        last = next((x for x in self.conditions() if x.key == done in self.ledger.taken), None)
+        here = self.plan.at(recent.present()) if len(recent) else []
+        waiting = last in here and done not in self.ledger.weighed  # of repeats, the earlier
+        return target if (target in here and not waiting) or last is None else last
+
     def prompt(self) -> Prompt:
+        if self.ledger.checking:
+            waiting = no_heat.judge(self._recent, self._floor(), len(self._recent) - 1)
+            return waiting or Prompt("steady", "no-heat check", 1.0)
+        prompt, point = self._point_prompt(), self.weighing()
+        if not (self.plan.asks_weight and point) or point.key in self.ledger.weighed:
+            return prompt
+        if point.key in self.ledger.taken:
+            first = f"enter the condensate of point {point.number}; "
+            return replace(prompt, text=first + prompt.text)
+        ask = "; collect and time the condensate" * (prompt.phase == "steady")
+        return replace(prompt, text=prompt.text + ask)
+
+    def _point_prompt(self) -> Prompt:
         recent, target = self._recent, self.target()
         if target is None:
             return Prompt("done", f"campaign complete: {self.tally()}")
@@ -95,6 +123,24 @@ class Guide:
 
     def start(self, now: Position) -> None:
         self._decide("start", now, "guided campaign started")
+        if self.plan.starts_with_check and not (self.ledger.checked or self.ledger.taken):
+            self.check(now)
+
+    def check(self, now: Position) -> None:
+        if not self.plan.can_check:
+            raise CoilrigError("a no-heat check needs both thermometers of a single-phase stream")
+        self._decide("check", now, "no-heat check started")
+
+    def weigh(self, now: Position, number: int | None, text: str) -> None:
+        if not (flow := self.plan.weighable):
+            raise CoilrigError("this rig has no condensate to weigh, or meters it already")
+        if (point := self.weighing() if number is None else self.numbered(number)) is None:
+            raise CoilrigError("there is no point in hand to weigh for")
+        weighing = Weighing.typed(text)
+        words = f"condensate of point {point.number}: {weighing}"
+        if not self.plan.asks_weight:
+            words += f"; to reconcile by it, state its limit under [channels.{flow}]"
+        self._decide("weigh", now, words, condition=point.key, text=str(weighing))
 
     def stop(self, now: Position) -> None:
         self._decide("stop", now, "guiding stopped; analyze will find the steady windows itself")
@@ -102,6 +148,11 @@ class Guide:
     def accept(self) -> None:
         """Take the point now: the steady time so far, or else the last hold time."""
         recent, last = self._recent, len(self._recent) - 1
+        if self.ledger.checking:
+            if last - self._floor() + 1 < MIN_SAMPLES:
+                raise CoilrigError(f"the check needs {MIN_SAMPLES} new samples; wait")
+            self._end_check(last)
+            return
         steady = last >= 0 and np.isfinite(recent.steady_from[last])
         first = self._floor()
         if steady:
@@ -121,6 +172,9 @@ class Guide:
         self._take(condition, first, last, "operator", remark)
 
     def skip(self, now: Position) -> None:
+        if self.ledger.checking:
+            self._decide("unchecked", now, "no-heat check skipped")
+            return
         if (target := self.target()) is None:
             raise CoilrigError("there is no point left to skip")
         self._decide("skip", now, f"{self._name(target)} skipped", condition=target.key)
@@ -177,6 +231,23 @@ class Guide:
                     return True
         self._checked = recent.time[-SPIKE_REACH - 1]
         return False
+
+    def _take_check(self) -> bool:
+        recent, floor = self._recent, self._floor()
+        new = np.flatnonzero(recent.time > self._checked)
+        for last in new[new < len(recent) - SPIKE_REACH].tolist():
+            self._checked = recent.time[last]
+            if no_heat.judge(recent, floor, last) is None:
+                self._end_check(last)
+                return True
+        return False
+
+    def _end_check(self, last: int) -> None:
+        recent = self._recent
+        assert recent.boot is not None
+        first = int(recent.seq[no_heat.first_row(recent, self._floor(), last)])
+        end = recent.boot, int(recent.seq[last])
+        self._decide("checked", end, "no-heat check taken; turn the heat on", first=first)
 
     def _take(
         self, condition: Condition | None, first: int, last: int, by: str, remark: str = ""

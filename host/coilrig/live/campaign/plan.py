@@ -4,7 +4,9 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from coilrig.analysis.reconciliation.balances import condensate
 from coilrig.errors import CoilrigError
+from coilrig.live.campaign.no_heat import checked_thermometers
 from coilrig.live.recent import Means
 from coilrig.live.wording import amount_text, figures, from_default, label, to_default
 from coilrig.rig.identity import wired_signals
@@ -44,6 +46,11 @@ class Plan:
             self.conditions.append(Condition(number, key + repeat, settings))
         self.measured = [name for name in self._settings if name in wired_signals(rig)]
         self.unmeasured = [name for name in self._settings if name not in self.measured]
+        flow = condensate(rig.model)
+        self.weighable = None if flow in wired_signals(rig) else flow
+        self.asks_weight = self.weighable in rig.channels  # the rig file states its limit
+        self.can_check = bool(checked_thermometers(rig))
+        self.starts_with_check = self.can_check and rig.campaign.no_heat is not None
         gauge = [name for name in self.measured if any(x.unit.gauge for x in self._settings[name])]
         if gauge and "p_ambient" not in {*wired_signals(rig), *rig.constants}:
             raise CoilrigError(

@@ -13,10 +13,15 @@ def campaign_summary(guide: Guide) -> dict[str, Any]:
     ledger, latest, tally = guide.ledger, guide.latest, guide.tally()
     done = ledger.last_done in ledger.taken or ledger.last_done in ledger.skipped
     redoable = ledger.last_done if done else None
+    weighing = guide.weighing()
+    title = f"point {target.number} of {total}: {_settings(target)}" if target else ""
     return {
         "turn": guide.ledger.turn,
         "target": target and target.number,
-        "title": f"point {target.number} of {total}: {_settings(target)}" if target else "",
+        "title": "no-heat check" if ledger.checking else title,
+        "checking": ledger.checking,
+        "can_check": guide.plan.can_check and not ledger.checking,
+        "weigh": weighing and weighing.number,
         "redo": next((x.number for x in guide.conditions() if x.key == redoable), None),
         "progress": f"{latest}; {len(guide.remaining())} to go" if latest else tally,
         "settings": [label(name) for name in guide.plan.conditions[0].settings],
@@ -41,10 +46,18 @@ def campaign_points(guide: Guide, flags: Mapping[int, list[str]]) -> list[dict[s
             else "outside the plan",
             "state": state(each),
             "flags": flags.get(each.number, []) if each.key in ledger.taken else [],
-            "note": ledger.notes_on(each.key),
+            "note": _note(guide, each),
         }
         for each in guide.conditions()
     ]
+
+
+def _note(guide: Guide, condition: Condition) -> str:
+    ledger, key = guide.ledger, condition.key
+    weighed = f"condensate {ledger.weighed[key]}" if key in ledger.weighed else ""
+    if not weighed and guide.plan.asks_weight and key in ledger.taken:
+        weighed = "not weighed"
+    return "; ".join(filter(None, (weighed, ledger.notes_on(key))))
 
 
 def _settings(condition: Condition) -> str:

@@ -53,6 +53,8 @@ class Dialogue:
         keys = {"c": "campaign"} if state["has_plan"] else {}
         if state["campaign"]:
             keys = {"a": "accept", "r": "redo", "s": "skip", "g": "go to", "e": "end guiding"}
+            keys |= {"w": "weigh"} if state["campaign"]["weigh"] else {}
+            keys |= {"h": "no heat"} if state["campaign"]["can_check"] else {}
         keys["n"] = "note"
         if any(channel["manual"] for channel in state["channels"]):
             keys["v"] = "value"
@@ -74,6 +76,10 @@ class Dialogue:
             self._act(Action.model_validate({"name": name, **seen}))
         elif name == "campaign":
             self._act(Action(name="start"))
+        elif name == "no heat":
+            self._act(Action(name="check"))
+        elif name == "weigh":
+            self._ask_weighing(state["campaign"]["weigh"])
         elif name == "redo":
             self._ask_point("redo point", "redo", state["campaign"]["redo"])
         elif name == "go to":
@@ -106,6 +112,19 @@ class Dialogue:
                 self.reply = f"{text!r} is not a point's number"
 
         self._ask(question + f" (Enter: {usual})" * bool(usual), answered)
+
+    def _ask_weighing(self, usual: int) -> None:
+        def for_point(number: str) -> None:
+            if number and not number.isdecimal():
+                self.reply = f"{number!r} is not a point's number"
+                return
+            point = int(number or usual)
+            self._ask(
+                f"condensate of point {point} (as 250 g in 120 s)",
+                lambda text: text and self._act(Action(name="weigh", point=point, text=text)),
+            )
+
+        self._ask(f"weigh point (Enter: {usual})", for_point)
 
     def _ask_values(self, channels: list[State]) -> None:
         """One after another; an empty answer leaves a value as it is."""

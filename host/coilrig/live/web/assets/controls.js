@@ -61,6 +61,22 @@ function entryForm({ key, label, unit }) {
   return onSubmit(form, (text) => ({ name: "set", quantity: key, text }));
 }
 
+// The point is that of the moment when typing began, and can be changed beside the amount.
+function weighingForm() {
+  const field = (name, ariaLabel, more) =>
+    Object.assign(make("input"), { name, ariaLabel, required: true, autocomplete: "off", ...more });
+  const text = field("text", "Condensate and its time", {
+    maxLength: 60, placeholder: "Condensate: 250 g in 120 s",
+  });
+  const point = field("point", "Point weighed", { type: "number", min: 1 });
+  point.style.flex = "0 0 4.5em";
+  point.addEventListener("input", () => { point.dataset.chosen = "yes"; });
+  const form = make("form", "row", text, "point", point, make("button", "", "Weigh"));
+  form.addEventListener("reset", () => { delete point.dataset.chosen; });
+  Object.assign(form, { id: "weigh", hidden: true });
+  return onSubmit(form, (typed) => ({ name: "weigh", text: typed, point: Number(point.value) }));
+}
+
 export function pointButton({ number, state }) {
   if (state === "next") return "";
   const redo = state !== "to do";
@@ -76,7 +92,13 @@ export function showControls(state) {
   byId("start").hidden = Boolean(campaign) || !state.has_plan;
   for (const id of ["accept", "redo", "skip"]) byId(id).hidden = !campaign;
   byId("accept").disabled = Boolean(state.stale);
-  byId("skip").disabled = !campaign?.target;
+  byId("skip").disabled = !campaign?.target && !campaign?.checking;
+  byId("check").hidden = !campaign?.can_check;
+  byId("weigh").hidden = !campaign?.weigh;
+  const weighing = byId("weigh").elements;
+  if (!weighing.text.value && !weighing.point.dataset.chosen) {
+    weighing.point.value = campaign?.weigh ?? "";
+  }
   byId("redo").disabled = !campaign?.redo;
   setText("redo", campaign?.redo ? `Redo ${campaign.redo}` : "Redo");
   const manual = state.channels.filter((channel) => channel.manual);
@@ -91,6 +113,9 @@ export function showControls(state) {
 
 export function wireControls(afterAction) {
   refresh = afterAction;
+  const check = Object.assign(make("button", "", "No-heat check"), { id: "check", hidden: true });
+  byId("skip").after(onClick(check, () => ({ name: "check" })));
+  byId("note").before(weighingForm());
   const seen = () => ({ turn: shown.campaign.turn, target: shown.campaign.target });
   for (const name of ["accept", "skip"]) onClick(byId(name), () => ({ name, ...seen() }));
   onClick(byId("redo"), () => ({ name: "redo", point: shown.campaign.redo }));
