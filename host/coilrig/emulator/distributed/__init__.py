@@ -1,0 +1,1 @@
+"""A plant with the physics that a lumped analysis leaves out, integrated along the tube."""
