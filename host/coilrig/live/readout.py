@@ -37,7 +37,7 @@ def hand_read(rig: Rig) -> list[str]:
 def online_values(rig: Rig, sample: Sample | None) -> list[Entry]:
     entries = []
     for key, (name, unit, style) in ONLINE_LABELS.items():
-        if key != "t_sat_c" or rig.service != "liquid":
+        if key != "t_sat_c" or rig.model.service.changing:
             value = sample.online[key] if sample else None
             text = MISSING if value is None else format(value, style)
             entries.append({"key": key, "label": name, "text": text, "unit": unit})

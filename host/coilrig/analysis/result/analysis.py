@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +37,10 @@ class Analysis:
 
     def __getitem__(self, key: str) -> Any:
         return self.document[key]
+
+    def _repr_html_(self) -> str:
+        """How a notebook shows it. The views stand above this layer, so they are found by name."""
+        return str(import_module("coilrig.views.report.page").render_notebook(self))
 
     def __repr__(self) -> str:
         points, warnings = len(self.result.points), len(self.result.warnings)

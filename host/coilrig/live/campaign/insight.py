@@ -1,12 +1,15 @@
 """What the points so far say: the Wilson plot, the constants, and the best point to take next."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from coilrig.analysis.checks.knowledge import check_knowledge
 from coilrig.analysis.fitting import wilson
+from coilrig.analysis.fitting.described import Correlation
+from coilrig.analysis.fitting.estimates import FIT
 from coilrig.analysis.points.options import Options
 from coilrig.analysis.points.series import Series
 from coilrig.analysis.study import Study
@@ -18,6 +21,9 @@ from coilrig.rig.measurements import Measurements
 from coilrig.rig.model import Rig
 from coilrig.rig.quantities import MEASURED
 from coilrig.text import plain
+from coilrig.views import knowledge
+from coilrig.views.figures.wilson import resistance_unit
+from coilrig.views.knowledge import Limits
 
 Entry = dict[str, Any]
 
@@ -47,11 +53,12 @@ def insight(rig: Rig, points: Mapping[int, Means], remaining: Sequence[Condition
         study = Study(rig, table, Options())
         plot = _wilson(study, numbers)
     ahead = outlook(rig, table, [each.settings for each in remaining])
+    fit, limits = _quoted(ahead.correlation, ahead.joint), Limits.of(rig, study.points)
     return Insight(
         len(points),
         plot,
-        _constants(plain(ahead.correlation), plain(ahead.joint)),
-        _remarks(plain(ahead.correlation)),
+        _constants(fit, ahead.joint, limits),
+        [*_remarks(fit, limits)] if fit else [*_overall(study)],
         _best(ahead.candidates, remaining),
         dict(zip(numbers, study.points.flags, strict=True)),
     )
@@ -67,14 +74,14 @@ def _wilson(study: Study, numbers: list[int]) -> Entry:
     ][:1]
     varied = max(sorted(set(sides)), key=sides.count)
     side = varied.removeprefix("flow_")
+    abscissa = wilson.abscissa(points, varied, study.rows)
 
     def drawn(series: Series, fit: wilson.WilsonPlot) -> Entry:
-        lined = fit.slope is not None and fit.varied == varied
+        lined = fit.slope is not None and fit.abscissa == abscissa
         return {
             "name": series.name,
             "points": [numbers[row] for row in series.rows],
-            "x": wilson.read(points, wilson.abscissa(points, varied, series.rows))[series.rows]
-            ** -exponent,
+            "x": wilson.read(points, abscissa)[series.rows] ** -exponent,
             "y": 1 / points[points.overall_key][series.rows],
             "line": {"intercept": fit.intercept, "slope": fit.slope, "r2": fit.r2}
             if lined
@@ -82,39 +89,79 @@ def _wilson(study: Study, numbers: list[int]) -> Entry:
         }
 
     series = [drawn(one, fit) for one, fit in zip(study.series, fits, strict=True)]
-    return {"exponent": exponent, "side": side, "series": plain(series)}
+    return {
+        "exponent": exponent,
+        "side": side,
+        "x_title": f"{side} {'flow in kg/s' if abscissa == varied else 'velocity in m/s'}",
+        "y_title": f"1/{knowledge.overall(points).name} ({resistance_unit(points.overall_key)})",
+        "series": plain(series),
+    }
 
 
-def _constants(tube: Entry | None, joint: Entry | None) -> list[Entry]:
-    """Of Nu = a Re^b Pr^c, and the joint fit's factor on the annulus correlation."""
-    entries = []
-    for name, fit in (("a", tube), ("b", tube), ("c", tube), ("annulus_factor", joint)):
-        if fit is None or fit.get(name) is None:
-            continue
-        low, high = fit["uncertainty"].get(name, {}).get("interval") or (None, None)
-        known = "held" if name in fit["held"] else "not yet known"
-        if low is not None and high is not None:
-            known = f"{figures(low, 3)} to {figures(high, 3)}"
-        entries.append(
-            {"name": name.replace("_", " "), "text": figures(fit[name], 3), "interval": known}
-        )
-    return entries
+def _quoted(tube: Correlation | None, joint: Correlation | None) -> Correlation | None:
+    """As the report chooses: the joint fit where it alone exists, or is sound."""
+    return joint if tube is None or (joint and joint.sound and not tube.sound) else tube
 
 
-def _remarks(tube: Entry | None) -> list[str]:
+def _constants(tube: Correlation | None, joint: Correlation | None, limits: Limits) -> list[Entry]:
+    """Of Nu = a Re^b Pr^c, and what the joint fit finds of the annulus film."""
     if tube is None:
         return []
-    if not tube["physical"]:
-        return ["these constants are not physical yet; do not use them"]
-    if "b" in tube["held"]:
-        return []
-    budget = {name: (x or 0.0) ** 2 for name, x in tube["uncertainty"]["b"]["budget"].items()}
-    total, scatter = sum(budget.values()), budget.pop("fit", 0.0)
-    if not budget or scatter >= (1 - _MOSTLY) * total:
-        return []
-    worst = max(budget, key=budget.__getitem__)
-    source = label(worst) if worst in MEASURED else worst.replace("_", " ")
-    return [f"b's interval comes mostly from limits of error, above all that of the {source}"]
+    found = [(tube, "a", tube.a), (tube, "b", tube.b), (tube, "c", tube.c)]
+    if joint and joint.annulus_factor is not None:
+        found.append((joint, "annulus_factor", joint.annulus_factor))
+    if joint and joint.annulus_level is not None:
+        found.append((joint, "annulus_level", joint.annulus_level))
+    return [
+        {
+            "name": name.replace("_level", " film, W/(m² K)").replace("_", " "),
+            "text": figures(value, 3),
+            "interval": _interval(fit, name, limits),
+            "apparent": fit.apparent,
+        }
+        for fit, name, value in found
+        if np.isfinite(value)
+    ]
+
+
+def _interval(fit: Correlation, name: str, limits: Limits) -> str:
+    if name in fit.held:
+        return "held"
+    if not limits.known:
+        return "unknown"
+    if name not in fit.uncertainty or not np.isfinite(ends := fit.uncertainty[name].interval).all():
+        return "not yet known"
+    return " to ".join(figures(end, 3) for end in ends)
+
+
+def _remarks(fit: Correlation, limits: Limits) -> Iterator[str]:
+    if not fit.physical:
+        yield "these constants are not physical yet; do not use them"
+        return
+    if fit.apparent:
+        yield f"this fit is apparent: {knowledge.APPARENT}"
+    if not limits.known:
+        yield f"the uncertainty is unknown: {knowledge.UNKNOWN}"
+    elif "b" not in fit.held:
+        budget = {name: np.nan_to_num(x) ** 2 for name, x in fit.uncertainty["b"].budget.items()}
+        total, scatter = sum(budget.values()), budget.pop(FIT, 0.0)
+        if budget and scatter < (1 - _MOSTLY) * total:
+            worst = max(budget, key=budget.__getitem__)
+            source = label(worst) if worst in MEASURED else worst.replace("_", " ")
+            yield f"b's interval comes mostly from limits of error, above all that of the {source}"
+
+
+def _overall(study: Study) -> Iterator[str]:
+    """For an exchanger whose energy balance gives no film: U so far, and what would give more."""
+    points = study.points
+    if "nu_tube" in points.results or not len(study.rows):
+        return
+    coefficient = knowledge.overall(points)
+    values = points[coefficient.key][study.rows]
+    ends = " to ".join(dict.fromkeys(figures(end, 3) for end in (values.min(), values.max())))
+    yield f"{coefficient.name} so far: {ends} {coefficient.unit}"
+    for note in knowledge.unlocking([*check_knowledge(study.rig, points)]):
+        yield note["message"]
 
 
 def _best(candidates: list[Candidate], remaining: Sequence[Condition]) -> Entry | None:

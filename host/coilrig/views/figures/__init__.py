@@ -1,1 +1,1 @@
-"""The report's figures. Each topic's module describes charts, and `drawing` renders them."""
+"""The figures. Each topic's module describes charts, and `plotting` puts them on Axes."""

@@ -1,59 +1,81 @@
-"""The temperature profile along the tube, for the point of median duty."""
+"""The temperature profile along the tube, by default for the point of median duty."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from coilrig.analysis.result.analysis import Analysis
+from coilrig.analysis.points.reduction import Points
 from coilrig.physics.solve import profile
 from coilrig.views.figures.chart import Axis, Chart, Note, Panel, Trace
 from coilrig.views.figures.labels import number
+from coilrig.views.figures.point_sets import PointSets
 from coilrig.views.figures.style import BLUE, DASHED, DASHED_RULE, VERMILION, Style
 
 _TUBE, _ANNULUS = Style(VERMILION, "D", size=3.8), Style(BLUE, "o")
 
 
-def typical_profile(analysis: Analysis) -> tuple[int, profile.Profile] | None:
-    """A point's row, and its profile. None if no point is usable."""
-    points = analysis.points
-    if not len(rows := np.flatnonzero(points.usable)):
+def typical_row(points: Points) -> int | None:
+    """Of the point of median duty. None if no point is usable."""
+    rows = np.flatnonzero(points.usable if points.usable.any() else points.has_u)
+    return int(rows[np.argsort(points["q_w"][rows])[len(rows) // 2]]) if len(rows) else None
+
+
+def zone_profile(points: Points, row: int | None) -> profile.Profile | None:
+    if row is None or not points.has_u[row]:
         return None
-    row = int(rows[np.argsort(points["q_w"][rows])[len(rows) // 2]])
-    point = analysis["points"][row]
-    along = profile.profile(points.exchanger, {k: v for k, v in point.items() if v is not None})
-    return (row, along) if along else None
+    return profile.profile(points.exchanger, _point(points, row))
 
 
-def charts(analysis: Analysis) -> Iterator[Chart]:
-    if (typical := typical_profile(analysis)) is None:
+def path_length(points: Points) -> float | None:
+    """In metres, where the tube is one run of known length."""
+    exchanger = points.exchanger
+    return exchanger.surface.length if exchanger.arrangement.tube_passes == 1 else None
+
+
+def _point(points: Points, row: int) -> dict[str, float]:
+    columns = points.inputs | points.results
+    return {key: float(x[row]) for key, x in columns.items() if np.isfinite(x[row])}
+
+
+def charts(points: PointSets, row: int | None = None) -> Iterator[Chart]:
+    reduced, which = points.reduced, ", which has the median duty" * (row is None)
+    row = typical_row(reduced) if row is None else row
+    if row is None or (along := zone_profile(reduced, row)) is None:
         return
-    (row, along), exchanger = typical, analysis.points.exchanger
-    length, geometry = exchanger.surface.length or 1.0, exchanger.arrangement
-    point, ends = analysis["points"][row], [0.0, length]
-    tube = [point.get("t_tube_in"), point.get("t_tube_out")]
-    annulus = np.array([point.get("t_annulus_in"), point.get("t_annulus_out")], float)[
-        :: -1 if geometry.counterflow else 1
-    ]
-    borders = np.cumsum([0.0, *(zone.length * length for zone in along.zones)])
+    exchanger, metres, point = reduced.exchanger, path_length(reduced), _point(reduced, row)
+    length, unit = (metres, "m") if metres else (100.0, "%")
+    counterflow = point.get("counterflow", exchanger.arrangement.counterflow)
+    x, saturated = along.position * length, exchanger.service.changing == "annulus"
     traces = [
-        Trace(along.position * length, along.tube, _TUBE.as_line(1.2), "tube, model"),
+        Trace(x, along.tube, _TUBE.as_line(1.2), "tube, model"),
         Trace(
-            along.position * length, along.annulus, _ANNULUS.as_line(1.2, DASHED), "annulus, model"
+            x,
+            along.annulus,
+            _ANNULUS.as_line(1.2, DASHED),
+            "saturation" if saturated else "annulus, model",
         ),
-        Trace(ends, np.array(tube, float), _TUBE, "tube, measured"),
-        Trace(ends, annulus, _ANNULUS, "annulus, measured"),
-        *(Trace([x, x], [-300, 1000], DASHED_RULE.as_line(0.4), guide=True) for x in borders[1:-1]),
     ]
-    named = [(zone, x) for zone, x in zip(along.zones, borders, strict=False) if zone.name]
-    notes = [Note(zone.name, x + zone.length * length / 2) for zone, x in named]
-    lengths = ", ".join(f"{zone.name} {number(zone.length * length, 3)} m" for zone, _ in named)
+    for side, style, step in (("tube", _TUBE, 1), ("annulus", _ANNULUS, -1 if counterflow else 1)):
+        ends = [point.get(f"t_{side}_{end}", np.nan) for end in ("in", "out")][::step]
+        if np.isfinite(ends).any() and not (saturated and side == "annulus"):
+            traces.append(Trace([0.0, length], ends, style, f"{side}, measured"))
+    borders = np.cumsum([0.0, *(zone.length * length for zone in along.zones)])
+    rule = DASHED_RULE.as_line(0.4)
+    traces += [Trace([at, at], [-300, 1000], rule, guide=True) for at in borders[1:-1]]
+    named = [(zone, at) for zone, at in zip(along.zones, borders, strict=False) if zone.name]
+    notes = [Note(zone.name, at + zone.length * length / 2) for zone, at in named]
+    lengths = ", ".join(
+        f"{zone.name} {number(zone.length * length, 3)} {unit}" for zone, _ in named
+    )
+    flow = f", in {'counterflow' if counterflow else 'parallel flow'}" * (not saturated)
     caption = (
-        f"Temperatures along the tube at point {row + 1}, which has the median duty, in "
-        f"{'counterflow' if geometry.counterflow else 'parallel flow'}. Only the ends are "
+        f"Temperatures along the tube at point {row + 1}{which}{flow}. Only the ends are "
         "measured; the curves follow from a constant U in "
         + (f"each zone: {lengths}." if named else "a single zone.")
     )
     if exchanger.service.published and not named:
         caption += " The published method takes it so, which leaves out the plateau of boiling."
-    panel = Panel(Axis("Temperature, °C"), traces, notes=notes)
-    yield Chart("profile", caption, Axis("Distance from the tube's inlet, m"), [panel])
+    title = f"Distance from the tube's inlet, {'m' if metres else '% of its path'}"
+    yield Chart(
+        "profile", caption, Axis(title), [Panel(Axis("Temperature, °C"), traces, notes=notes)]
+    )

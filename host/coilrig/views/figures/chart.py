@@ -59,6 +59,7 @@ class Panel:
     gaps: Sequence[float] = ()  # places on x where readings are missing
     notes: Sequence[Note] = ()
     height: float = 175.0  # points
+    bars: Sequence[float] = ()  # a length for each of the y axis's categories
 
 
 @dataclass(frozen=True)

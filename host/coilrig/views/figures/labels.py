@@ -2,6 +2,7 @@
 
 import math
 import unicodedata
+from collections.abc import Iterable
 
 from coilrig.rig.quantities import MEASURED
 
@@ -56,10 +57,10 @@ def number(value: float | None, digits: int = 4) -> str:
     mantissa, power = f"{value:.{digits - 1}e}".split("e")
     if -4 < int(power) < 6:
         return fixed(value, max(0, digits - 1 - int(power)))
-    return f"{mantissa.replace('-', '−')}×{power_of_ten(int(power))}"
+    return f"{mantissa.replace('-', '−')}×{_power_of_ten(int(power))}"
 
 
-def power_of_ten(power: int) -> str:
+def _power_of_ten(power: int) -> str:
     return f"10{str(power).translate(_RAISED)}"
 
 
@@ -72,9 +73,10 @@ def percent(share: float | None, sign: str = "") -> str:
     return f"{fixed(100 * share, places, sign)}\N{NO-BREAK SPACE}%"
 
 
-def extent(ends: list[float | None] | None, digits: int = 3) -> str:
+def extent(ends: Iterable[float] | None, digits: int = 3) -> str:
     """As in "0.37 to 1.02", with more digits where the ends would print alike."""
-    if not ends or None in ends:
+    ends = [] if ends is None else list(ends)
+    if not ends or not all(map(math.isfinite, ends)):
         return ABSENT
     for shown in range(digits, digits + 3):
         low, high = (number(end, shown) for end in ends)

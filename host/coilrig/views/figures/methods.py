@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from coilrig.analysis.fitting.estimates import Uncertain
+from coilrig.analysis.fitting.laws import network_of
+from coilrig.analysis.points.steady import Index
 from coilrig.physics.arrays import Array, as_array
+from coilrig.physics.streams import SIDES, SideName
 from coilrig.views.figures.chart import Axis, Chart, Panel, Trace
-from coilrig.views.figures.films import solved_side
 from coilrig.views.figures.labels import FILM_UNIT
 from coilrig.views.figures.laws import Law, laws_of
-from coilrig.views.figures.point_sets import Entry, PointSets, Rows, rows_of, series_label
+from coilrig.views.figures.point_sets import PointSets
 from coilrig.views.figures.style import SERIES
 
 METHODS = ("energy balance", "Wilson plot", "joint fit")
@@ -30,53 +32,58 @@ class Estimates:
 
 
 def estimates(points: PointSets) -> list[Estimates]:
-    """For each series that more than the energy balance has something to say about."""
+    """For each series of which a Wilson plot or the joint fit gives a film."""
     joint = {
         law.solution: law for law in laws_of(points.result) if law.kind == "joint" and law.sound
     }
-    expanded = {side: points.expanded(f"alpha_{side}_w_m2k") for side in ("tube", "annulus")}
+    expanded = {side: points.expanded(f"alpha_{side}_w_m2k") for side in SIDES}
+    solved = points.reduced.exchanger.service.solves_for
     found = []
-    for plot in points.result["wilson"]:
-        side = "tube" if plot["varied"] == "flow_annulus" or plot["slope"] is None else "annulus"
-        rows = rows_of(plot)
+    for plot in points.result.wilson:
+        side: SideName = "tube" if plot.slope is None else plot.held_side
+        rows = plot.points - 1
         # Sensor bias is common to a series' points, so their mean is no surer than they are.
         mean, half = points[f"alpha_{side}_w_m2k"][rows].mean(), expanded[side][rows].mean()
-        law = joint.get(plot["solution"] if points.several_solutions else None)
+        by_plot = [plot.alpha or np.nan, *_interval(plot.uncertainty.get(f"alpha_{side}_w_m2k"))]
+        law = joint.get(plot.solution if points.several_solutions else None)
         by_joint = _joint(points, law, rows, side) if law else np.full(3, np.nan)
-        values = as_array([[mean, mean - half, mean + half], _wilson(plot, side), by_joint])
+        values = np.array([[mean, mean - half, mean + half], by_plot, by_joint], np.float64)
+        if not points.limits.known:
+            values[:, 1:] = np.nan
         if np.isfinite(values[1:, 0]).any():
-            label = series_label(plot, points.several_solutions) or "no series"
-            found.append(Estimates(label, side, side != solved_side(points.result), values))
+            label = points.label(plot.series, plot.solution) or "no series"
+            found.append(Estimates(label, side, side != solved and np.isfinite(mean), values))
     return found
 
 
-def _wilson(plot: Entry, side: str) -> list[Any]:
-    key = f"alpha_{side}_w_m2k"
-    return [plot.get(key), *_interval(plot, key)]
+def _interval(entry: Uncertain | None) -> Array:
+    return entry.interval if entry else np.full(2, np.nan)
 
 
-def _interval(entry: Entry, key: str) -> list[Any]:
-    return list(entry["uncertainty"].get(key, {}).get("interval") or (None, None))
-
-
-def _joint(points: PointSets, law: Law, rows: Rows, side: str) -> Array:
-    alpha = points[f"alpha_{side}_w_m2k"][rows]
+def _joint(points: PointSets, law: Law, rows: Index, side: SideName) -> Array:
+    fit, reduced = law.fit, points.reduced
     if side == "annulus":
-        factors = [law.fit["annulus_factor"], *_interval(law.fit, "annulus_factor")]
-        return as_array(alpha.mean() * as_array(factors))
-    re = points["re_tube"][rows]
-    fitted = alpha / points["nu_tube"][rows] * law.nusselt(re, points["pr_tube"][rows])
-    band_re, nu, low, high = law.band()
-    return as_array([(fitted * np.interp(re, band_re, end / nu)).mean() for end in (nu, low, high)])
+        mean = law.annulus_film(reduced)[rows].mean()
+        if fit.annulus_factor is None:  # a free law's interval is known at its central flow only
+            return as_array([mean, np.nan, np.nan])
+        ends = _interval(fit.uncertainty.get("annulus_factor")) / fit.annulus_factor
+        return as_array([mean, *(mean * ends)])
+    conduction = network_of(reduced).conduction
+    assert conduction is not None
+    fitted = (law.fitted(reduced) * conduction)[rows]
+    re, band = points["re_tube"][rows], fit.band
+    shares = (np.interp(re, band.re, end / band.nu) for end in (band.nu, band.low, band.high))
+    return as_array([(fitted * share).mean() for share in shares])
 
 
-def charts(found: list[Estimates]) -> Iterator[Chart]:
-    for side in ("tube", "annulus"):
+def charts(points: PointSets) -> Iterator[Chart]:
+    found = estimates(points)
+    for side in SIDES:
         if alike := [entry for entry in found if entry.side == side]:
-            yield _chart(alike, side)
+            yield _chart(points, alike, side)
 
 
-def _chart(found: list[Estimates], side: str) -> Chart:
+def _chart(points: PointSets, found: list[Estimates], side: str) -> Chart:
     shown = found[:_MOST_SERIES]
     values, places = np.array([entry.values for entry in shown]), np.arange(len(shown))
     names = ("assumed", *METHODS[1:]) if shown[0].assumed else METHODS
@@ -86,10 +93,15 @@ def _chart(found: list[Estimates], side: str) -> Chart:
         for alpha, low, high in [values[:, index].T]
         if np.isfinite(alpha).any()
     ]
-    caption = (
-        f"The mean film coefficient in the {side} for each series, with 95 % intervals. The "
-        "methods read the same sensors, so they can agree more closely than the intervals suggest."
-    ) + f" Only the first {_MOST_SERIES} series are drawn." * (len(found) > len(shown))
+    caption = f"The mean film coefficient in the {side} for each series"
+    if points.limits.known:
+        caption += (
+            f", with {points.limits.intervals}. The methods read the same sensors, so they can "
+            "agree more closely than the intervals suggest."
+        )
+    else:
+        caption += ". Its uncertainty is unknown, and methods that read the same sensors err alike."
+    caption += f" Only the first {_MOST_SERIES} series are drawn." * (len(found) > len(shown))
     series = Axis(categories=[entry.label for entry in shown])
     height = float(np.clip(40 * len(shown), 70, max(175, 20 * len(shown))))
     return Chart(

@@ -1,104 +1,92 @@
-"""The range and ticks of an axis, settled before drawing so that the layout can be fixed."""
-
-import math
-from dataclasses import dataclass
+"""The scales and ranges of a panel's Axes. Matplotlib chooses the ticks."""
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis as PlotAxis
 from numpy.typing import ArrayLike
 
 from coilrig.physics.arrays import Array, as_array
-from coilrig.views.figures.chart import Axis
-from coilrig.views.figures.labels import fixed, number, power_of_ten
+from coilrig.views.figures.chart import Axis, Panel
 
-_MARGIN = 0.06
 _REACH = 2.5  # an interval widens the range by at most this factor, and then leaves the frame
+_FAR = 100.0  # viewers mishandle coordinates that are very far outside the frame
 _LARGEST = 1e100
-_LOG_STEPS = ((1, 1.5, 2, 3, 4, 5, 7), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,))
+# The ticks in each decade, for an axis that spans more than so many decades.
+_LOG_STEPS = ((2.5, (1,)), (1.2, (1, 2, 5)), (0.85, (1, 2, 3, 5)), (0.45, (1, 1.5, 2, 3, 5, 7)))
 
 
-@dataclass(frozen=True)
-class Scale:
-    low: float
-    high: float
-    ticks: list[float]
-    labels: list[str]
-    log: bool = False
-
-    def share(self, values: ArrayLike) -> Array:
-        """Where values fall along the axis: 0 at `low`, 1 at `high`, NaN if nowhere."""
-        values, ends = _drawable(values, self.log), np.array([self.low, self.high])
-        if self.log:
-            values, ends = np.log(values), np.log(ends)
-        return as_array((values - ends[0]) / (ends[1] - ends[0]))
-
-
-def scale_of(axis: Axis, values: list[ArrayLike], intervals: list[ArrayLike], most: int) -> Scale:
-    """A scale that covers the values, with at most about `most` ticks."""
-    if axis.categories:
-        places = [float(place) for place in range(len(axis.categories))]
-        return Scale(len(places) - 0.5, -0.5, places, list(axis.categories))
-    low, high = _range(axis, values, intervals)
-    if not axis.log or high / low < 3:
-        ticks = [tick for tick in _even_ticks(low, high, most) if tick % 1 == 0 or not axis.whole]
-        return Scale(low, high, ticks, _even_labels(ticks), axis.log)
-    ticks = _log_ticks(low, high, most)
-    return Scale(low, high, ticks, [_log_label(tick) for tick in ticks], log=True)
-
-
-def _drawable(values: ArrayLike, log: bool) -> Array:
+def drawable(values: ArrayLike, axis: Axis) -> Array:
     values = as_array(values)
-    return np.where(
-        (values < _LARGEST) & (values > (1 / _LARGEST if log else -_LARGEST)), values, np.nan
-    )
+    least = 1 / _LARGEST if axis.log else -_LARGEST
+    return np.where((values > least) & (values < _LARGEST), values, np.nan)
 
 
-def _pooled(parts: list[ArrayLike], log: bool) -> Array:
-    values = _drawable(np.concatenate([np.empty(0), *map(np.ravel, map(as_array, parts))]), log)
+def arms(values: Array, interval: tuple[ArrayLike, ArrayLike] | None) -> Array | None:
+    """An interval as `errorbar` takes it."""
+    if interval is None:
+        return None
+    low, high = map(as_array, interval)
+    return as_array(np.clip([values - low, high - values], 0, _FAR * np.abs(values)))
+
+
+def set_scales(ax: Axes, x: Axis, y: Axis) -> None:
+    if x.log:
+        ax.set_xscale("log")
+    if y.log:
+        ax.set_yscale("log")
+
+
+def set_ranges(ax: Axes, x: Axis, panel: Panel) -> None:
+    traces = [trace for trace in panel.traces if not trace.guide]
+    x_ends = [end for trace in traces for end in trace.x_interval or ()]
+    y_ends = [end for trace in traces for end in trace.y_interval or ()]
+    y_ends += [end for band in panel.bands for end in (band.low, band.high)]
+    xs = _extent(x, [panel.bars, *(trace.x for trace in traces)], x_ends)
+    ys = _extent(panel.y, [trace.y for trace in traces], y_ends)
+    ax.update_datalim(np.column_stack([xs, ys]))
+    for artist in (*ax.lines, *ax.patches)[:1]:  # a margin never crosses a sticky edge
+        for axis, edges, ends in (
+            (x, artist.sticky_edges.x, xs),
+            (panel.y, artist.sticky_edges.y, ys),
+        ):
+            edges += ends * axis.tight + [0.0] * axis.from_zero
+    ax.autoscale_view()
+    _ticks(ax.xaxis, x, most=9 if x.tight else 5)
+    _ticks(ax.yaxis, panel.y, most=round(panel.height / 30) + 1)
+
+
+def _pooled(parts: list[ArrayLike], axis: Axis) -> Array:
+    values = drawable(np.concatenate([np.empty(0), *map(np.ravel, map(as_array, parts))]), axis)
     return as_array(values[np.isfinite(values)])
 
 
-def _range(axis: Axis, values: list[ArrayLike], intervals: list[ArrayLike]) -> tuple[float, float]:
-    known = _pooled([*values, axis.including, [0.0] * axis.from_zero], axis.log)
+def _extent(axis: Axis, values: list[ArrayLike], intervals: list[ArrayLike]) -> list[float]:
+    known = _pooled([*values, axis.including, [0.0] * axis.from_zero], axis)
     low, high = (known.min(), known.max()) if len(known) else (1.0, 1.0)
     reach = _REACH * max(abs(low), abs(high))
-    ends = np.clip(_pooled(intervals, axis.log), low / _REACH if low >= 0 else -reach, reach)
-    low, high = ends.min(initial=low), ends.max(initial=high)
+    ends = np.clip(_pooled(intervals, axis), low / _REACH if low >= 0 else -reach, reach)
+    low, high = float(ends.min(initial=low)), float(ends.max(initial=high))
+    size = max(abs(low), abs(high)) or 1.0
+    slack = 0.05 * size * (high - low <= 1e-6 * size)
+    return [low - slack, high + slack]
+
+
+def _ticks(drawn: PlotAxis, axis: Axis, most: int) -> None:
+    """Plain numbers, which stay editable text. Re and Nu seldom span a decade."""
+    if axis.categories:
+        return
     if axis.log:
-        low, high = math.log(low), math.log(high)
-    size = 1.0 if axis.log else max(abs(low), abs(high)) or 1.0
-    margin = _MARGIN * (high - low) * (not axis.tight) if high - low > 1e-6 * size else 0.05 * size
-    low, high = 0.0 if axis.from_zero and low == 0 else low - margin, high + margin
-    return (math.exp(low), math.exp(high)) if axis.log else (float(low), float(high))
-
-
-def _even_ticks(low: float, high: float, most: int) -> list[float]:
-    ticks = MaxNLocator(most, steps=[1, 2, 5, 10], min_n_ticks=3).tick_values(low, high)
-    slack = 1e-9 * (high - low)
-    return [float(tick) for tick in ticks if low - slack <= tick <= high + slack]
-
-
-def _even_labels(ticks: list[float]) -> list[str]:
-    if len(ticks) < 2:
-        return [number(tick, 3) for tick in ticks]
-    last = math.floor(math.log10(ticks[1] - ticks[0]) + 1e-6)  # the last digit that changes
-    first = math.floor(math.log10(max(map(abs, ticks))))
-    if -5 < first < 6:
-        return [fixed(tick, max(0, -last)) for tick in ticks]
-    return [number(tick, first - last + 1) for tick in ticks]
-
-
-def _log_ticks(low: float, high: float, most: int) -> list[float]:
-    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-    for steps in _LOG_STEPS:
-        ticks = [t for p in powers for step in steps if low <= (t := step * 10.0**p) <= high]
-        if len(ticks) <= most:
-            break
-    return ticks[:: math.ceil(len(ticks) / most) or 1]
-
-
-def _log_label(tick: float) -> str:
-    if 1e-3 <= tick < 1e6:
-        return f"{tick:g}"
-    mantissa, power = f"{tick:.1e}".split("e")
-    return f"{float(mantissa):g}×".removeprefix("1×") + power_of_ten(int(power))
+        drawn.set_minor_locator(ticker.NullLocator())
+        decades = np.ptp(np.log10(drawn.get_view_interval()))
+        for least, steps in _LOG_STEPS:
+            if decades > least:
+                drawn.set_major_locator(ticker.LogLocator(subs=steps, numticks=8))
+                drawn.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+                return
+    drawn.set_major_locator(
+        ticker.MaxNLocator(
+            most + 1, steps=[1, 2, 5, 10], integer=axis.whole, min_n_ticks=3 - 2 * axis.whole
+        )
+    )
+    drawn.set_major_formatter(ticker.ScalarFormatter(useOffset=False))

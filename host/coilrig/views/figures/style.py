@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+SIZE = 7.5  # points, of the text that the sizes below go with
+
 BLACK, GREY, SHADE = "#000000", "#666666", "#e6e6e6"
 BLUE, ORANGE, GREEN, VERMILION = "#0072b2", "#e69f00", "#009e73", "#d55e00"
 PURPLE, SKY, SILVER = "#cc79a7", "#56b4e9", "#999999"

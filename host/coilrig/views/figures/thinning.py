@@ -1,13 +1,14 @@
 """Fewer points for the same picture: nothing that would show at print size is dropped."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from coilrig.physics.arrays import Array
+from coilrig.physics.arrays import Array, as_array
+from coilrig.views.figures.chart import Trace
 
 _COLUMNS = 600  # across a figure: a third of a millimetre each
-_CELL = 0.75  # points
+_CELLS = 250  # along each side of a panel: a quarter of a millimetre each
 
 
 @dataclass(frozen=True)
@@ -46,11 +47,14 @@ def outline(time: Array, values: Array) -> Outline:
     return Outline(time[index], np.where(index < 0, np.nan, values[index]), middles[unlike])
 
 
-def distinct(x: Array, y: Array) -> tuple[Array, Array]:
-    """Positions in points, without the missing and those that another marker would cover."""
-    known = np.isfinite(x + y)
-    x, y = x[known], y[known]
-    if len(x) < 200:
-        return x, y
-    _, rows = np.unique(x // _CELL + 1j * (y // _CELL), return_index=True)
-    return x[rows], y[rows]
+def uncovered(trace: Trace, log_x: bool, log_y: bool) -> Trace:
+    """A trace of many markers, without those that another would cover at print size."""
+    x, y = as_array(trace.x), as_array(trace.y)
+    if len(x) < _CELLS or trace.x_interval or trace.y_interval:
+        return trace
+    places = np.array([np.log(x) if log_x else x, np.log(y) if log_y else y])
+    if not len(known := np.flatnonzero(np.isfinite(places).all(axis=0))):
+        return trace
+    across, up = (each // (np.ptp(each) / _CELLS or 1.0) for each in places[:, known])
+    rows = known[np.unique(across + 1j * up, return_index=True)[1]]
+    return replace(trace, x=x[rows], y=y[rows])

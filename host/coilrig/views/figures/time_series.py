@@ -12,16 +12,18 @@ from coilrig.views.figures.chart import Axis, Chart, Note, Panel, Trace
 from coilrig.views.figures.style import SERIES, Style
 from coilrig.views.figures.thinning import outline
 
-_TEMPERATURES = ("t_tube_in", "t_tube_out", "t_annulus_in", "t_annulus_out")
+_TEMPERATURES = ("t_tube_in", "t_tube_out", "t_annulus_in", "t_annulus_out", "t_wall")
 # Warm colours for the tube, cool for the annulus. A panel with one line needs no key.
 _STYLES = {
     name: replace(SERIES[index], width=0.8, size=0.85 * SERIES[index].size)
-    for name, index in zip(_TEMPERATURES, (3, 1, 0, 4), strict=True)
+    for name, index in zip(_TEMPERATURES, (3, 1, 0, 4, 2), strict=True)
 }
 _ALONE = Style(width=0.6)
 _PANELS = (
     ("Temperature, °C", _TEMPERATURES, 1.0, 120.0),
     ("Tube pressure, kPa", ("p_tube",), 1.0, 74.0),
+    ("Tube outlet, kPa", ("p_tube_out",), 1.0, 68.0),
+    ("Annulus, kPa", ("p_annulus",), 1.0, 68.0),
     ("Annulus flow, g/s", ("flow_annulus",), 1e3, 68.0),
     ("Tube flow, g/s", ("flow_tube",), 1e3, 68.0),
 )
@@ -69,5 +71,7 @@ def charts(analysis: Analysis) -> Iterator[Chart]:
     caption = (
         f"The {len(time):,} recorded samples. Each shaded window was averaged into the point whose "
         "number stands above it, where there is room."
-    ) + " Pressure is absolute." * ("p_tube" in columns)
+    ) + " Pressure is absolute." * bool({"p_tube", "p_annulus"} & columns.keys())
+    if analysis.result.selection.basis == "files" and len(spans) > 1:
+        caption += " The files are laid end to end, whenever they were recorded."
     yield Chart("time-series", caption, axis, panels, wide=True, span_label="window")

@@ -1,16 +1,22 @@
-"""Filling the page's template."""
+"""Filling the templates: the report's page, and an analysis in a notebook."""
 
 import re
+from base64 import b64encode
 from collections.abc import Mapping
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
+import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from coilrig.analysis.result.analysis import Analysis
+from coilrig.views import knowledge
+from coilrig.views.figures import correlation, films
 from coilrig.views.figures.labels import counted, visible
-from coilrig.views.figures.point_sets import Entry
-from coilrig.views.report.answer import answers, assumed_annulus, no_answer
+from coilrig.views.figures.laws import laws_of
+from coilrig.views.figures.point_sets import PointSets
+from coilrig.views.report.answer import annulus_remark, answers
 from coilrig.views.report.fit_tables import constant_tables
 from coilrig.views.report.provenance import BASES, provenance
 from coilrig.views.report.sections import Section
@@ -19,7 +25,35 @@ from coilrig.views.report.sections import Section
 _UNSHAREABLE = re.compile(r'<style.*?</style>|(?<=<g) id="[^"]*"| xmlns(:\w+)?="[^"]*"(?=[^<]*>)')
 
 
-def render_page(result: Entry, sections: list[Section], svgs: Mapping[str, str]) -> str:
+def render_page(points: PointSets, sections: list[Section], svgs: Mapping[str, str]) -> str:
+    result = points.result
+    return _render(
+        "report.html",
+        points,
+        annulus=annulus_remark(result),
+        constants=list(constant_tables(points)),
+        sections=[section for section in sections if not section.empty],
+        missing=[(section.title, section.missing) for section in sections if section.empty],
+        svgs={name: _inline(svg) for name, svg in svgs.items()},
+        provenance=list(provenance(result)),
+        rig_text=result.rig.text.replace("\r\n", "\n"),
+        next_figure=count(1).__next__,
+        next_table=count(1).__next__,
+    )
+
+
+def render_notebook(analysis: Analysis) -> str:
+    """The answer, its figure and the warnings, with no style that could reach the notebook."""
+    from coilrig.views.figures.drawing import draw  # a report may leave it to a second process
+
+    points = PointSets(analysis)
+    with np.errstate(all="ignore"):
+        chart = next(chain(correlation.charts(points), films.overall_charts(points)), None)
+    picture = chart and b64encode(draw(chart).svg.encode()).decode()
+    return _render("notebook.html", points, chart=chart, picture=picture)
+
+
+def _render(template: str, points: PointSets, **more: Any) -> str:
     environment = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -28,23 +62,22 @@ def render_page(result: Entry, sections: list[Section], svgs: Mapping[str, str])
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    points = result["points"]
-    return environment.get_template("report.html").render(
-        result=result,
-        title=result["rig"]["name"] or result["rig"]["id"],
-        point_count=counted(len(points), "point"),
-        left_out=sum(not point["used"] for point in points),
-        basis=BASES.get(result["selection"]["basis"], ""),
-        answers=answers(result),
-        no_answer=no_answer(result),
-        annulus=assumed_annulus(result),
-        constants=list(constant_tables(result)),
-        sections=sections,
-        svgs={name: _inline(svg) for name, svg in svgs.items()},
-        provenance=list(provenance(result)),
-        rig_text=result["rig"]["text"].replace("\r\n", "\n"),
-        next_figure=count(1).__next__,
-        next_table=count(1).__next__,
+    result, left_out = points.result, int((~points.reduced.has_u).sum())
+    unlocking = knowledge.unlocking(result.warnings)
+    with np.errstate(all="ignore"):
+        found = answers(points)
+    return environment.get_template(template).render(
+        title=result.rig.name or result.rig.id,
+        about=(
+            f"{counted(len(result.points), 'point')}, {BASES[result.selection.basis]}"
+            f"{f', of which {left_out} left out' * bool(left_out)}. Reduced by the {result.method} "
+            f"method: {'; '.join(knowledge.exchanger_facts(result))}."
+        ),
+        answers=found,
+        no_correlation="" if any(laws_of(result)) else knowledge.why_no_correlation(result),
+        warnings=[each for each in result.warnings if each not in unlocking],
+        unlocking=unlocking,
+        **more,
     )
 
 

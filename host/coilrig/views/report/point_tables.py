@@ -1,98 +1,144 @@
 """The points as measured, and as reduced."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
 
-from coilrig.rig.quantities import MEASURED
-from coilrig.views.figures.films import solved_side
+import numpy as np
+
+from coilrig.rig.quantities import COUNTERFLOW, MEASURED
+from coilrig.views import knowledge
 from coilrig.views.figures.labels import ABSENT, FILM_UNIT, fixed, number, percent
-from coilrig.views.figures.point_sets import Entry, series_label
-from coilrig.views.report.table import MOST_ROWS, Column, Table, cut_short
+from coilrig.views.figures.point_sets import PointSets
+from coilrig.views.report.table import MOST_ROWS, Column, Table, cut_short, filled
 
-Cell = Callable[[Entry], str]
+Cells = dict[Column, list[str]]
 
-_INPUTS = (
-    ("p_tube", Column("p", "kPa", "tube")),
-    ("t_tube_in", Column("T", "°C", "tube,in")),
-    ("t_tube_out", Column("T", "°C", "tube,out")),
-    ("t_annulus_in", Column("T", "°C", "ann,in")),
-    ("t_annulus_out", Column("T", "°C", "ann,out")),
-    ("flow_tube", Column("m", "g/s", "tube")),
-    ("flow_annulus", Column("m", "g/s", "ann")),
-    ("distillate", Column("Distillate", "g/s")),
-)
-_RESULTS = (
-    ("t_sat_c", Column("T", "°C", "sat")),
-    ("q_w", Column("Q", "W")),
-    ("lmtd_k", Column("LMTD", "K")),
-    ("u_w_m2k", Column("U", FILM_UNIT)),
-    ("cop", Column("COP")),
-    ("re_annulus", Column("Re", "", "ann")),
-    ("alpha_annulus_w_m2k", Column("α", FILM_UNIT, "ann")),
-    ("re_tube", Column("Re", "", "tube")),
-    ("nu_tube", Column("Nu", "", "tube")),
-    ("alpha_tube_w_m2k", Column("α", FILM_UNIT, "tube")),
-)
+_SHOWN = slice(MOST_ROWS)
+_INPUTS = {
+    "p_tube": Column("p", "kPa", "tube"),
+    "p_tube_out": Column("p", "kPa", "tube,out"),
+    "p_annulus": Column("p", "kPa", "ann"),
+    "t_tube_in": Column("T", "°C", "tube,in"),
+    "t_tube_out": Column("T", "°C", "tube,out"),
+    "t_annulus_in": Column("T", "°C", "ann,in"),
+    "t_annulus_out": Column("T", "°C", "ann,out"),
+    "t_wall": Column("T", "°C", "wall"),
+    "t_ambient": Column("T", "°C", "room"),
+    "flow_tube": Column("m", "g/s", "tube"),
+    "flow_annulus": Column("m", "g/s", "ann"),
+    "distillate": Column("Distillate", "g/s"),
+}
+_OVERALL = {
+    "t_sat_c": Column("T", "°C", "sat"),
+    "q_w": Column("Q", "W"),
+    "lmtd_k": Column("LMTD", "K"),
+    "f_lmtd": Column("F"),
+    "ua_w_k": Column("UA", "W/K"),
+    "u_w_m2k": Column("U", FILM_UNIT),
+    "effectiveness": Column("ε"),
+    "ntu": Column("NTU"),
+    "capacity_ratio": Column("C", "", "r"),
+    "cop": Column("COP"),
+}
+_FILMS = {
+    "re_annulus": Column("Re", "", "ann"),
+    "alpha_annulus_w_m2k": Column("α", FILM_UNIT, "ann"),
+    "re_tube": Column("Re", "", "tube"),
+    "pr_tube": Column("Pr", "", "tube"),
+    "nu_tube": Column("Nu", "", "tube"),
+    "alpha_tube_w_m2k": Column("α", FILM_UNIT, "tube"),
+}
 
 
-def point_tables(result: Entry) -> Iterator[Table]:
-    points, rest = result["points"][:MOST_ROWS], cut_short(len(result["points"]))
-    several = len(result["solutions"]) > 1
-    measured: list[tuple[Column, Cell]] = [
-        (Column("Series", words=True), lambda point: series_label(point, several) or ABSENT)
-    ]
-    if points[0]["window"]:
-        measured += [
-            (Column("From", "s"), lambda point: _seconds(point["window"]["start"])),
-            (Column("To", "s"), lambda point: _seconds(point["window"]["end"])),
-            (Column("Samples"), lambda point: str(point["window"]["samples"])),
-        ]
-    measured += [(column, partial(_value, key)) for key, column in _INPUTS if key in points[0]]
-    if any(point["window"] and point["window"]["note"] for point in points):
-        measured.append((Column("Note", words=True), lambda point: point["window"]["note"]))
-    what = "The mean of each window" if points[0]["window"] else "The measurements"
-    yield _table(f"{what}; ann is the annulus, and m a mass flow.{rest}", measured, points)
+def point_tables(points: PointSets) -> Iterator[Table]:
+    yield _measured(points)
+    yield overall_table(points)
+    reduced = points.reduced
+    if cells := _results(points, _FILMS):
+        caption = "Each side's flow and film." + _about_uncertainty(points, cells)
+        if "alpha_tube_w_m2k" in reduced.results and (reduced.has_u & ~reduced.usable).any():
+            caption += " A point with a U but no film still counts in Wilson plots and joint fits."
+        yield _table(points, caption, cells)
 
-    reduced: list[tuple[Column, Cell]] = []
-    for key, column in _RESULTS:
-        if key == "q_w" or any(point.get(key) is not None for point in points):
-            reduced.append((column, partial(_value, key)))
-            if key == result["uncertainty"]["key"]:
-                reduced.append((Column("±"), partial(_relative_uncertainty, key)))
-    if any(point["flags"] for point in points):
-        reduced.append((Column("Flags", words=True), lambda point: ", ".join(point["flags"])))
-    caption = (
-        "The reduced points. U refers to the tube's outer area, and ± is the expanded uncertainty "
-        f"(k = 2) of α in the {solved_side(result)}."
-    )
-    if not all(point["used"] for point in points):
+
+def _measured(points: PointSets) -> Table:
+    table, inputs = points.result.points, points.reduced.inputs
+    operating, windows = table.operating, table.operating.windows[_SHOWN]
+    pairs = zip(table.series[_SHOWN], points.solutions, strict=False)
+    cells = {Column("Series", words=True): [points.label(*pair) or ABSENT for pair in pairs]}
+    if len(set(operating.files)) > 1:
+        cells[Column("File", words=True)] = [name or ABSENT for name in operating.files[_SHOWN]]
+    if windows:
+        if operating.basis != "files":
+            cells[Column("From", "s")] = [_seconds(window.start) for window in windows]
+            cells[Column("To", "s")] = [_seconds(window.end) for window in windows]
+        cells[Column("Samples")] = [str(count) for count in operating.samples[_SHOWN]]
+    if COUNTERFLOW in inputs:
+        usual = points.reduced.exchanger.arrangement.counterflow
+        counter = np.nan_to_num(inputs[COUNTERFLOW][_SHOWN], nan=usual)
+        cells[Column("Flow", words=True)] = ["counter" if x else "parallel" for x in counter]
+    inferred = [key for key in _INPUTS if key not in inputs and points.has(key)]
+    for key, column in _INPUTS.items():
+        marked = Column(column.title, f"{column.unit}, inferred", column.subscript)
+        cells[marked if key in inferred else column] = _values(points, key)
+    if windows:
+        cells[Column("Note", words=True)] = [window.note for window in windows]
+    what = "The measurements"
+    if windows:
+        what = f"The mean of each {'file' if operating.basis == 'files' else 'window'}"
+    caption = f"{what}; ann is the annulus or shell, and m a mass flow."
+    caption += " What is inferred follows from the other stream's duty." * bool(inferred)
+    return _table(points, caption, cells)
+
+
+def overall_table(points: PointSets) -> Table:
+    cells = _results(points, _OVERALL)
+    caption = "The reduced points."
+    caption += " U refers to the outer area." * points.has("u_w_m2k")
+    caption += " ε is the effectiveness, and Cr the capacity ratio." * points.has("effectiveness")
+    caption += _about_uncertainty(points, cells)
+    cells[Column("Flags", words=True)] = [", ".join(x) for x in points.reduced.flags[_SHOWN]]
+    if not points.reduced.has_u.all():
         caption += " A point in brackets is left out of the fits, and a dash is a missing value."
-    yield _table(caption + rest, reduced, points)
+    return _table(points, caption, cells)
 
 
-def _table(caption: str, cells: list[tuple[Column, Cell]], points: list[Entry]) -> Table:
-    rows = [
-        [str(point["number"]) if point["used"] else f"({point['number']})"]
-        + [cell(point) for _, cell in cells]
-        for point in points
-    ]
-    muted = frozenset(row for row, point in enumerate(points) if not point["used"])
-    return Table(caption, [Column("Point"), *(column for column, _ in cells)], rows, muted)
+def _results(points: PointSets, columns: dict[str, Column]) -> Cells:
+    cells = {}
+    for key, column in columns.items():
+        if points.has(key):
+            cells[column] = _values(points, key)
+            if key in (points.result.uncertainty.key, points.reduced.overall_key):
+                shares = points.expanded(key) / points[key]
+                cells[Column("±")] = [percent(share) for share in shares[_SHOWN]]
+    return cells
 
 
-def _value(key: str, point: Entry) -> str:
-    if (value := point[key]) is None:
-        return ABSENT
-    if key.startswith("t_") or key.endswith("_k"):
-        return fixed(value, 2)
+def _about_uncertainty(points: PointSets, cells: Cells) -> str:
+    if Column("±") not in cells:
+        return ""
+    if not points.limits.known:
+        return f" The uncertainty is unknown, as {knowledge.UNKNOWN}."
+    return f" ± is the expanded uncertainty of the value before it (k = 2{points.limits.caveat})."
+
+
+def _table(points: PointSets, caption: str, cells: Cells) -> Table:
+    used = points.reduced.has_u[_SHOWN]
+    numbers = [str(row) if kept else f"({row})" for row, kept in enumerate(used, 1)]
+    rows = list(zip(numbers, *cells.values(), strict=True))
+    caption += cut_short(len(points.result.points))
+    muted = frozenset(np.flatnonzero(~used).tolist())
+    return filled(Table(caption, [Column("Point"), *cells], rows, muted))
+
+
+def _values(points: PointSets, key: str) -> list[str]:
+    values = points[key][_SHOWN].tolist()
+    if key.startswith("t_") or key == "lmtd_k":
+        return [fixed(value, 2) for value in values]
+    if key in ("f_lmtd", "effectiveness", "capacity_ratio"):
+        return [fixed(value, 3) for value in values]
     in_grams = key in MEASURED and MEASURED[key].default_unit == "kg/s"
-    return number(1e3 * value if in_grams else value)
+    return [number(1e3 * value if in_grams else value) for value in values]
 
 
 def _seconds(time: float) -> str:
     return f"{time:.1f}".removesuffix(".0")
-
-
-def _relative_uncertainty(key: str, point: Entry) -> str:
-    expanded = point["uncertainty"][key]["expanded"]
-    return percent(expanded / point[key]) if expanded and point[key] else ABSENT

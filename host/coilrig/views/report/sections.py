@@ -1,9 +1,9 @@
 """The body of the report, in order."""
 
-import math
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 
-from coilrig.analysis.result.analysis import Analysis
+from coilrig.views import knowledge
 from coilrig.views.figures import (
     agreement,
     along_tube,
@@ -17,77 +17,130 @@ from coilrig.views.figures import (
 )
 from coilrig.views.figures.chart import Chart
 from coilrig.views.figures.labels import percent, source_name
-from coilrig.views.figures.point_sets import Entry, PointSets
+from coilrig.views.figures.laws import laws_of
+from coilrig.views.figures.point_sets import PointSets
 from coilrig.views.report import fit_tables
 from coilrig.views.report.point_tables import point_tables
 from coilrig.views.report.table import Table
+
+Maker = Callable[[PointSets], Iterator[Chart | Table | str]]
+
+
+@dataclass(frozen=True)
+class Topic:
+    """`parts` yield figures, tables and sentences. If none does, `missing` may say why."""
+
+    anchor: str
+    title: str
+    parts: Sequence[Maker]
+    missing: Callable[[PointSets], str] = lambda _: ""
 
 
 @dataclass(frozen=True)
 class Section:
     anchor: str
     title: str
-    charts: list[Chart] = field(default_factory=list)
-    tables: list[Table] = field(default_factory=list)
-    text: str = ""
+    charts: list[Chart]
+    tables: list[Table]
+    text: str
+    missing: str
+
+    @property
+    def empty(self) -> bool:
+        return not (self.charts or self.tables or self.text)
 
 
-def sections_of(analysis: Analysis) -> list[Section]:
-    """A section that every analysis should have says why it is empty; the others are left out."""
-    result, points = analysis.document, PointSets(analysis)
-    plots, estimates = list(wilson.charts(points)), methods.estimates(points)
-    no_plots = "No series has enough usable points over a wide enough range of flow for a line."
-    sections = [
-        Section("time-series", "Time series", list(time_series.charts(analysis))),
-        Section("points", "Operating points", tables=list(point_tables(result))),
-        Section(
-            "wilson",
-            "Wilson plots",
-            plots,
-            list(fit_tables.wilson_tables(result)),
-            "" if plots else no_plots,
-        ),
-        Section(
-            "methods",
-            "Energy balance, Wilson plot and joint fit",
-            list(methods.charts(estimates)),
-            list(fit_tables.method_tables(estimates)),
-        ),
-        Section("alpha", "Film coefficient", list(films.coefficient_charts(points))),
-        Section(
-            "correlation",
-            "Correlation and literature",
-            list(correlation.charts(points)),
-            list(fit_tables.comparison_tables(result)),
-            f"Only the first {correlation.MOST_SOLUTIONS} solutions are drawn."
-            * (len(result["solutions"]) > correlation.MOST_SOLUTIONS),
-        ),
-        Section("parity", "Parity and residuals", list(agreement.charts(points))),
-        Section(
-            "uncertainty",
-            "Uncertainty budget",
-            list(films.budget_charts(result)),
-            list(fit_tables.budget_tables(result)),
-            _budget_text(result) if len(points.used) else "",
-        ),
-        Section("profile", "Temperature profile", list(along_tube.charts(analysis))),
-        Section("distillate", "Distillate", list(distillate.charts(points))),
-        Section("dynamics", "Dynamics", list(dynamics.charts(analysis))),
-    ]
-    return [section for section in sections if section.charts or section.tables or section.text]
+def sections_of(points: PointSets) -> list[Section]:
+    """Those that hold something, or can say why not."""
+    sections = []
+    for topic in TOPICS:
+        parts = [part for maker in topic.parts for part in maker(points)]
+        charts = [part for part in parts if isinstance(part, Chart)]
+        tables = [part for part in parts if isinstance(part, Table)]
+        text = " ".join(part for part in parts if isinstance(part, str))
+        missing = topic.missing(points) if not parts and points.reduced.has_u.any() else ""
+        if parts or missing:
+            sections.append(Section(topic.anchor, topic.title, charts, tables, text, missing))
+    return sections
 
 
-def _budget_text(result: Entry) -> str:
-    summary = result["uncertainty"]
-    if not summary["sources"]:
-        return (
-            "The rig file states no limits of error. Give each channel its limit to get a budget."
+def _overall(points: PointSets) -> Iterator[Chart]:
+    """Only where it tells what the figure of the film cannot."""
+    reduced = points.reduced
+    if (
+        points.result.uncertainty.key == reduced.overall_key
+        or (reduced.has_u > reduced.usable).any()
+    ):
+        yield from films.overall_charts(points)
+
+
+def _solutions_drawn(points: PointSets) -> Iterator[str]:
+    if len(points.result.solutions) > correlation.MOST_SOLUTIONS:
+        yield f"Only the first {correlation.MOST_SOLUTIONS} solutions are drawn."
+
+
+def _budget_text(points: PointSets) -> Iterator[str]:
+    result, summary = points.result, points.result.uncertainty
+    if summary.sources and points.limits.known:
+        yield (
+            f"A point's {knowledge.headline(result).name} is typically known to "
+            f"±{percent(knowledge.typical_uncertainty(result))} "
+            f"(k = {summary.coverage_factor:g}{points.limits.caveat})."
         )
-    total = math.hypot(*(entry["relative_standard"] or 0.0 for entry in summary["sources"]))
-    text = (
-        f"A point's α in the {films.solved_side(result)} is typically known to "
-        f"±{percent(summary['coverage_factor'] * total)} (k = {summary['coverage_factor']:g})."
+        if summary.improve_first and not points.limits.lacking:
+            yield f"The measurement to improve first is the {source_name(summary.improve_first)}."
+
+
+def _no_wilson(_: PointSets) -> str:
+    return (
+        "No series has three usable points over a range of flow. Vary one flow, and hold the rest."
     )
-    if first := summary["improve_first"]:
-        text += f" The measurement to improve first is the {source_name(first)}."
-    return text
+
+
+def _no_profile(points: PointSets) -> str:
+    arrangement = points.reduced.exchanger.arrangement
+    if arrangement.corrected:
+        return f"With {arrangement}, the streams do not run along one line."
+    return "The zones' lengths are unknown. They need the tube's dimensions and an annulus film."
+
+
+def _no_dynamics(points: PointSets) -> str:
+    if points.result.selection.basis in ("rows", "files"):
+        return ""
+    if any(law.sound for law in laws_of(points.result)):
+        return "The single-cell model cannot replay this log; `coilrig simulate` says why."
+    return "Replaying the log needs a sound correlation."
+
+
+TOPICS = (
+    Topic("time-series", "Time series", [lambda points: time_series.charts(points.analysis)]),
+    Topic("points", "Operating points", [point_tables]),
+    Topic("overall", "Overall coefficient", [_overall]),
+    Topic(
+        "wilson",
+        "Wilson plots",
+        [wilson.charts, wilson.two_sided_charts, fit_tables.wilson_tables],
+        _no_wilson,
+    ),
+    Topic(
+        "methods",
+        "Energy balance, Wilson plot and joint fit",
+        [methods.charts, fit_tables.method_tables],
+    ),
+    Topic("alpha", "Film coefficient", [films.coefficient_charts]),
+    Topic(
+        "correlation",
+        "Correlation and literature",
+        [correlation.charts, fit_tables.comparison_tables, _solutions_drawn],
+    ),
+    Topic("parity", "Parity and residuals", [agreement.charts]),
+    Topic(
+        "uncertainty",
+        "Uncertainty budget",
+        [_budget_text, films.budget_charts, fit_tables.budget_tables],
+        lambda points: knowledge.STATE_LIMITS * (not points.limits.known),
+    ),
+    Topic("profile", "Temperature profile", [along_tube.charts], _no_profile),
+    Topic("distillate", "Distillate", [distillate.charts]),
+    Topic("dynamics", "Dynamics", [lambda points: dynamics.charts(points.analysis)], _no_dynamics),
+)

@@ -1,7 +1,9 @@
 """A table of the page, as text that is ready to print."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+from coilrig.views.figures.labels import ABSENT
 
 MOST_ROWS = 300  # the workbook has the rest
 
@@ -27,3 +29,14 @@ def cut_short(count: int) -> str:
     if count <= MOST_ROWS:
         return ""
     return f" These are the first {MOST_ROWS} of {count:,}; the workbook has them all."
+
+
+def filled(table: Table) -> Table:
+    """Without the columns that hold nothing."""
+    kept = [
+        i
+        for i in range(len(table.columns))
+        if any(row[i] not in (ABSENT, "") for row in table.rows)
+    ]
+    rows = [[row[i] for i in kept] for row in table.rows]
+    return replace(table, columns=[table.columns[i] for i in kept], rows=rows)

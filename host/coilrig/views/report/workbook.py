@@ -5,32 +5,48 @@ from typing import Any
 
 import numpy as np
 
-from coilrig.analysis.result.analysis import Analysis
 from coilrig.analysis.result.tables import result_tables
 from coilrig.logs.writing import write_workbook
-from coilrig.views.figures.along_tube import typical_profile
+from coilrig.views import knowledge
+from coilrig.views.figures import along_tube
+from coilrig.views.figures.laws import laws_of
+from coilrig.views.figures.point_sets import PointSets
 from coilrig.views.report.provenance import provenance
 
 _MOST_BUDGETS = 200  # points; with more, every quantity's budget would take long to write
 
 
-def write_results_workbook(analysis: Analysis, path: Path) -> None:
+def write_results_workbook(points: PointSets, path: Path) -> None:
     """The CSV tables, a sheet each, then the drawn profile and where it all came from."""
-    result, about = analysis.document, list(provenance(analysis.document))
-    if len(result["points"]) > _MOST_BUDGETS:
-        key = result["uncertainty"]["key"]
-        points = [p | {"uncertainty": {key: p["uncertainty"][key]}} for p in result["points"]]
-        result = result | {"points": points}
+    result, document = points.result, points.analysis.document
+    about = list(provenance(result))
+    if len(result.points) > _MOST_BUDGETS:
+        key = result.uncertainty.key
+        entries = [p | {"uncertainty": {key: p["uncertainty"][key]}} for p in document["points"]]
+        document = document | {"points": entries}
         about.append(("Uncertainty", f"of {key} only; uncertainty.csv has every quantity"))
-    sheets: dict[str, Any] = dict(result_tables(result))
-    if typical := typical_profile(analysis):
-        row, along = typical
-        sheets["profile"] = {
-            "number": np.full(len(along.position), row + 1),
-            "position_m": along.position,
-            "t_tube_c": along.tube,
-            "t_annulus_c": along.annulus,
-        }
-    about += [("Rig file", line) for line in result["rig"]["text"].splitlines() if line.strip()]
+    sheets: dict[str, Any] = dict(result_tables(document))
+    if not points.limits.known:
+        unknown = ["unknown"] * len(sheets["uncertainty"]["number"])
+        sheets["uncertainty"] |= {"standard": unknown, "expanded": unknown}
+        about.append(("Uncertainty", f"unknown, as {knowledge.UNKNOWN}"))
+        about.append(("Fitted constants", points.limits.intervals))
+    if any(law.fit.apparent for law in laws_of(result)):
+        about.append(("An apparent fit", knowledge.why_apparent(result.warnings)))
+    if profile := _profile(points):
+        sheets["profile"] = profile
+    about += [("Rig file", line) for line in result.rig.text.splitlines() if line.strip()]
     sheets["about"] = {"what": [what for what, _ in about], "value": [text for _, text in about]}
     write_workbook(path, sheets)
+
+
+def _profile(points: PointSets) -> dict[str, Any] | None:
+    row, length = along_tube.typical_row(points.reduced), along_tube.path_length(points.reduced)
+    if row is None or (along := along_tube.zone_profile(points.reduced, row)) is None:
+        return None
+    return {
+        "number": np.full(len(along.position), row + 1),
+        "position_m" if length else "share_of_path": along.position * (length or 1.0),
+        "t_tube_c": along.tube,
+        "t_annulus_c": along.annulus,
+    }

@@ -6,10 +6,9 @@ import matplotlib
 import numpy as np
 import pytest
 
-from coilrig.views.figures import fonts, second_process
+from coilrig.views.figures import drawing, second_process
 from coilrig.views.figures.chart import Axis, Chart, Panel, Trace
 from coilrig.views.figures.drawing import draw
-from coilrig.views.figures.layout import SAMPLE, lay_out
 from coilrig.views.figures.second_process import drawing_ahead, start_drawing
 from coilrig.views.figures.style import REFERENCES, SERIES
 from tests.host.views.report.shapes import LABELS
@@ -29,11 +28,11 @@ def texts(svg):
 def test_markers_stand_beside_the_tick_labels_of_their_values():
     svg = draw(chart(y=(10.0, np.nan, 40.0))).svg
     uses = ElementTree.fromstring(svg).iter(f"{SVG}use")
-    first, last, _in_key = [(float(use.get("x")), float(use.get("y"))) for use in uses]
+    first, last, _in_key = [use for use in uses if SERIES[0].color in use.get("style")]
     labels = texts(svg)
-    for (x, y), below, beside in ((first, "1.0", "10"), (last, "3.0", "40")):
-        assert x == pytest.approx(float(labels[below].get("x")), abs=0.01)
-        assert y == pytest.approx(float(labels[beside].get("y")) - 2.7, abs=0.01)  # half a digit
+    for use, below, beside in ((first, "1.0", "10"), (last, "3.0", "40")):
+        assert float(use.get("x")) == pytest.approx(float(labels[below].get("x")), abs=0.01)
+        assert 2 < float(labels[beside].get("y")) - float(use.get("y")) < 3.5  # half a digit
 
 
 def test_labels_stay_text():
@@ -42,11 +41,12 @@ def test_labels_stay_text():
     assert any(text.startswith("_冷却水") and "…" in text for text in shown)
 
 
-def test_the_key_stays_on_the_sheet():
-    layout = lay_out(chart([*LABELS, "W" * 500]))
-    for entry in layout.key:
-        assert 0 < entry.x < layout.width - SAMPLE - fonts.width_of(entry.label)
-        assert 0 < entry.y < layout.frames[0].bottom
+def test_the_key_stays_on_the_sheet_and_under_the_panel():
+    with drawing._settings(""):
+        figure = drawing._sheet(chart([*LABELS, "W" * 500]))
+        key, panel = figure.legends[0].get_window_extent(), figure.axes[0].get_tightbbox()
+    assert 0 <= key.x0 < key.x1 <= figure.bbox.x1
+    assert 0 <= key.y0 < key.y1 < panel.y0
 
 
 def test_the_pdf_is_one_column_wide_with_an_embedded_truetype_font():
@@ -67,28 +67,6 @@ def test_the_users_settings_neither_count_nor_change():
 def test_styles_differ_without_their_colours():
     assert len({style.marker for style in SERIES}) == len(SERIES)
     assert len({style.dashes for style in REFERENCES}) == len(REFERENCES)
-
-
-@pytest.fixture
-def font_cache(monkeypatch, tmp_path):
-    monkeypatch.setattr(fonts, "user_cache_path", lambda _: tmp_path / "cache")
-    fonts._small_font.cache_clear()
-    yield tmp_path / "cache"
-    fonts._small_font.cache_clear()
-
-
-def test_a_damaged_font_cache_is_made_again(font_cache):
-    path = fonts._small_font()
-    assert path.parent == font_cache
-    path.write_bytes(b"not a font")
-    fonts._small_font.cache_clear()
-    assert b"/FontFile2" in draw(chart()).pdf
-    assert path.stat().st_size > 10_000
-
-
-def test_figures_need_no_cache(font_cache):
-    font_cache.write_text("a file where the folder would be")
-    assert b"/FontFile2" in draw(chart()).pdf
 
 
 def test_a_second_process_draws_the_same_bytes(monkeypatch):

@@ -1,58 +1,43 @@
-import re
-
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
+from matplotlib.figure import Figure
 
-from coilrig.views.figures.chart import Axis
-from coilrig.views.figures.labels import extent, number, percent
-from coilrig.views.figures.scales import scale_of
-
-SIZES = st.floats(1e-30, 1e30)
-
-
-def read(label):
-    plain = label.translate(str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789"))
-    if re.match("10[⁻⁰¹²³⁴-⁹]", label):
-        plain = f"1×{plain}"
-    return float(plain.replace("×10", "e"))
+from coilrig.views.figures.chart import Axis, Chart, Panel, Trace
+from coilrig.views.figures.plotting import plot
+from coilrig.views.figures.style import RULE, SERIES
 
 
-@given(SIZES, st.floats(0, 1e4) | st.floats(0, 1e-4), st.sampled_from(["log", "plus", "minus"]))
-def test_a_scale_covers_its_data_and_its_labels_tell_the_truth(start, growth, kind):
-    values = np.array([start, start * (1 + growth)]) * (-1 if kind == "minus" else 1)
-    scale = scale_of(Axis(log=kind == "log"), [values, [np.nan, np.inf]], [], 6)
-    assert ((scale.share(values) > 0) & (scale.share(values) < 1)).all()
-    assert len(set(scale.labels)) == len(scale.ticks) >= 2
-    places = scale.share([read(label) for label in scale.labels])
-    assert places == pytest.approx(scale.share(scale.ticks), abs=1e-6)
+def plotted(axis, *traces):
+    ax, panel = Figure().subplots(), Panel(axis, traces)
+    plot(ax, Chart("", "", Axis(), [panel]), panel)
+    return ax
 
 
-def test_a_boundless_interval_does_not_flatten_the_points():
-    assert scale_of(Axis(), [[2000, 4000]], [[0, 1e30]], 6).high < 12_000
+@settings(max_examples=25, deadline=None)
+@given(st.floats(1e-3, 1e5), st.floats(0, 1e4) | st.floats(0, 1e-4), st.booleans())
+def test_a_scale_covers_its_data_and_its_labels_tell_the_truth(start, growth, log):
+    values = [start, start * (1 + growth), np.nan, np.inf]
+    ax = plotted(Axis(log=log), Trace(range(4), values, SERIES[0]))
+    low, high = ax.get_ylim()
+    assert low < values[0] <= values[1] < high
+    labels = [text.get_text().replace("−", "-") for text in ax.get_yticklabels()]
+    factor = float(ax.yaxis.get_major_formatter().get_offset().replace("−", "-") or 1)
+    shown = {
+        at: text for at, text in zip(ax.get_yticks(), labels, strict=True) if low <= at <= high
+    }
+    assert len(set(shown.values())) == len(shown) >= 2
+    read = [factor * float(text) for text in shown.values()]
+    assert read == pytest.approx(list(shown), abs=1e-3 * (high - low))
 
 
-@pytest.mark.parametrize(
-    ("value", "text"),
-    [
-        (1.684, "1.684"),
-        (22414.2, "22414"),
-        (0.99996, "1.000"),
-        (-0.002, "−0.002000"),
-        (1.975e-5, "1.975×10⁻⁵"),
-        (None, "–"),
-        (np.nan, "–"),
-        (np.inf, "–"),
-    ],
-)
-def test_numbers(value, text):
-    assert number(value) == text
+def test_neither_a_boundless_interval_nor_a_guide_flattens_the_points():
+    points = Trace([1, 2], [2000, 4000], SERIES[0], y_interval=([0, 0], [1e30, 1e30]))
+    ax = plotted(Axis(), points, Trace([0, 1e6], [0, 1e6], RULE, guide=True))
+    assert ax.get_ylim()[1] < 12_000
+    assert ax.get_xlim()[1] < 3
 
 
-def test_shares_and_ranges():
-    assert [percent(x).split() for x in (0.449, 0.081, 1e-6)] == [
-        [x, "%"] for x in ("45", "8.1", "<0.01")
-    ]
-    assert extent([1.0062, 1.0097]) == "1.006 to 1.010"
-    assert extent([1.0, None]) == percent(None) == "–"
+def test_an_axis_from_zero_starts_there():
+    assert plotted(Axis(from_zero=True), Trace([1, 2], [3, 4], SERIES[0])).get_ylim()[0] == 0

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 
-from coilrig.views.figures.thinning import distinct, outline
+from coilrig.views.figures.chart import Trace
+from coilrig.views.figures.style import SERIES
+from coilrig.views.figures.thinning import outline, uncovered
 
 
 @pytest.fixture
@@ -52,7 +54,7 @@ def test_a_dead_channel_draws_nothing():
 
 def test_a_crowd_is_thinned_and_its_stray_kept():
     x, y = 100 + np.random.default_rng(0).standard_normal((2, 50_000))
-    x[777] = 30.0
-    thinned, _ = distinct(x, y)
-    assert len(thinned) < 200
+    x[777], y[777] = 30.0, 300.0
+    thinned = uncovered(Trace(x, y, SERIES[0]), False, False).x
+    assert len(thinned) < 400
     assert 30.0 in thinned

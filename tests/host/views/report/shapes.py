@@ -1,12 +1,13 @@
 """Analyses of every shape that a report must cope with."""
 
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 
 import coilrig
 from coilrig.rig.loader import parse_rig, preset_text
+from tests.cases import test_exchangers as cases
 from tests.host.analysis import campaigns
 
 THESIS = Path(__file__).parents[4] / "examples" / "evaporator-2020-measured.csv"
@@ -91,7 +92,23 @@ def annulus_held():
     return coilrig.analyze("double-pipe", measured(table))
 
 
+def liquid_rig(geometry):
+    return parse_rig(f'format = 1\nid = "bench"\nservice = "liquid"\n[geometry]\n{geometry}')
+
+
+def without(*keys):
+    """The double pipe's campaign, for a user who does not know these of its dimensions."""
+    geometry = preset_text("double-pipe").partition("[geometry]")[2].partition("\n[")[0]
+    known = [line for line in geometry.splitlines() if not line.startswith(keys)]
+    return coilrig.analyze(liquid_rig("\n".join(known)), measured(campaigns.liquid()))
+
+
+EXCHANGERS = {
+    path.name: partial(cases.analysed, path.name) for path in sorted(cases.CASES.iterdir())
+}
 SHAPES = {
+    "free-annulus": cache(lambda: without("shell_inner_diameter")),
+    "ua-only": cache(lambda: without("tube", "shell", "length", "wall")),
     "condenser-log": cache(faulty_log),
     "evaporator-log": cache(lambda: log_of("helical-evaporator", campaigns.evaporator())),
     "liquid-log": cache(lambda: log_of("double-pipe", campaigns.liquid())),

@@ -1,24 +1,33 @@
 """What the report says and plots, against the truth of the campaigns behind it."""
 
-import copy
 from functools import cache
 
 import numpy as np
 import pytest
 
+from coilrig.views import knowledge
 from coilrig.views.figures import methods
 from coilrig.views.figures.point_sets import PointSets
-from coilrig.views.report.answer import answers, no_answer
+from coilrig.views.report.answer import answers
 from coilrig.views.report.point_tables import point_tables
 from coilrig.views.report.sections import sections_of
 from tests.host.analysis import campaigns
-from tests.host.views.report.shapes import SHAPES, condenser
+from tests.host.views.report.shapes import SHAPES, condenser, many_points
 
 
 @cache
 def sections(shape):
     with np.errstate(all="ignore"):
-        return {section.anchor: section for section in sections_of(SHAPES[shape]())}
+        return {section.anchor: section for section in sections_of(PointSets(SHAPES[shape]()))}
+
+
+def answered(shape):
+    return answers(PointSets(SHAPES[shape]()))
+
+
+def printed(answer):
+    (a, _), (_, b), (_, c) = answer.equation
+    return float(a.removeprefix("Nu = ")), float(b), float(c)
 
 
 def charts(shape):
@@ -43,10 +52,9 @@ def test_the_sections_of_a_log_come_in_order():
 
 
 def test_the_printed_constants_give_the_true_nusselt_number():
-    (answer,) = answers(SHAPES["condenser-log"]().document)
-    a, b, c = campaigns.FLORES
-    printed = float(answer.a) * 15_000 ** float(answer.b) * 1.008 ** float(answer.c)
-    assert printed == pytest.approx(a * 15_000**b * 1.008**c, rel=0.005)
+    (answer,) = answered("condenser-log")
+    read, true = (a * 15_000**b * 1.008**c for a, b, c in (printed(answer), campaigns.FLORES))
+    assert read == pytest.approx(true, rel=0.005)
     assert "c was held" in dict(answer.facts)["Fit"]
 
 
@@ -59,28 +67,33 @@ def test_an_unsound_fit_is_not_drawn_as_a_correlation(shape):
 
 
 def test_an_unsound_fit_is_no_answer_but_a_sound_joint_fit_is():
-    assert [one.sound for one in answers(SHAPES["thesis-published"]().document)] == [False, False]
-    result = copy.deepcopy(SHAPES["table"]().document)
-    result["correlation"]["identifiable"] = False
-    (answer,) = answers(result)
+    overall, *fits = answered("thesis-published")
+    assert (overall.equation[0][0][:4], [one.sound for one in fits]) == ("U = ", [False, False])
+    analysis = condenser()
+    analysis.result.correlation.identifiable = False
+    (answer,) = answers(PointSets(analysis))
     assert (answer.sound, answer.title) == (True, "In the tube, by the joint fit")
+    assert "correlation-joint" in {
+        x.name for s in sections_of(PointSets(analysis)) for x in s.charts
+    }
 
 
 def test_too_few_points_are_said_to_be():
-    assert answers(SHAPES["one-point"]().document) == []
-    assert "1 usable point cannot" in no_answer(SHAPES["one-point"]().document)
-    assert "No point is usable" in no_answer(SHAPES["all-flagged"]().document)
+    assert [one.title for one in answered("one-point")] == ["The overall coefficient, from 1 point"]
+    assert "1 usable point cannot" in knowledge.why_no_correlation(SHAPES["one-point"]().result)
+    assert "No point is usable" in knowledge.why_no_correlation(SHAPES["all-flagged"]().result)
 
 
 def test_without_limits_of_error_the_uncertainty_is_not_passed_off_as_whole():
-    (answer,) = answers(SHAPES["no-limits"]().document)
-    assert "from scatter only" in dict(answer.facts)["Uncertainty of Nu"]
+    (answer,) = answered("no-limits")
+    assert dict(answer.facts)["Uncertainty of Nu"].startswith("unknown")
+    assert charts("no-limits")["correlation"].panels[0].bands[0].label == "scatter alone"
     assert all(trace.y_interval is None for trace in traces("no-limits", "alpha").values())
 
 
 def test_each_solution_has_its_own_answer_and_points():
-    water, carrol = answers(SHAPES["solutions"]().document)
-    nu = [float(one.a) * 15_000 ** float(one.b) for one in (water, carrol)]
+    water, carrol = answered("solutions")
+    nu = [a * 15_000**b for a, b, _ in map(printed, (water, carrol))]
     assert nu[1] / nu[0] == pytest.approx(1.2 / 1.684, rel=0.02)
     shown = traces("solutions", "correlation-2")
     assert "Carrol-water, 5.7 kPa" in shown
@@ -89,8 +102,9 @@ def test_each_solution_has_its_own_answer_and_points():
 
 def test_the_check_point_is_tabled_and_barred_as_calculated_by_hand():
     analysis = condenser({key: [value] for key, value in campaigns.CHECK_POINT.items()})
-    found = {section.anchor: section for section in sections_of(analysis)}
-    measured, reduced = (cells(table, 0) for table in found["points"].tables)
+    found = {section.anchor: section for section in sections_of(PointSets(analysis))}
+    measured, overall, films = (cells(table, 0) for table in found["points"].tables)
+    reduced = overall | films
     assert (measured["ptube"], measured["mann"]) == ("8.200", "83.22")
     assert [reduced[key] for key in ("Tsat", "Q", "U", "αtube")] == [
         "41.98",
@@ -104,7 +118,8 @@ def test_the_check_point_is_tabled_and_barred_as_calculated_by_hand():
 
 
 def test_a_missing_value_is_a_dash_and_is_not_plotted():
-    measured, reduced = (cells(table, 3) for table in sections("mixed-points")["points"].tables)
+    measured, overall, films = (cells(x, 3) for x in sections("mixed-points")["points"].tables)
+    reduced = overall | films
     assert measured["Point"] == "(4)"
     assert {measured["Ttube,out"], reduced["U"], reduced["αtube"], reduced["±"]} == {"–"}
     shown = traces("mixed-points", "alpha")
@@ -179,7 +194,6 @@ def test_the_model_follows_the_measured_outlet():
 
 
 def test_a_long_table_says_that_it_is_cut_short():
-    result = SHAPES["table"]().document
-    for table in point_tables(result | {"points": result["points"] * 11}):
+    for table in point_tables(PointSets(many_points(11))):
         assert len(table.rows) == 300
         assert "first 300 of 330" in table.caption

@@ -10,9 +10,10 @@ import openpyxl
 import pytest
 
 from coilrig.views.report import write_report
-from tests.host.views.report.shapes import LABELS, RIG_NAME, SHAPES, THESIS
+from tests.host.views.report.shapes import EXCHANGERS, LABELS, RIG_NAME, SHAPES, THESIS
 
-QUICK = ("condenser-log", "one-point", "all-flagged")
+QUICK = ("condenser-log", "one-point", "all-flagged", "no-geometry", "file-per-point")
+EVERY = SHAPES | EXCHANGERS
 
 
 class Page(HTMLParser):
@@ -35,10 +36,10 @@ class Page(HTMLParser):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
-    "shape", [pytest.param(x, marks=() if x in QUICK else pytest.mark.extended) for x in SHAPES]
+    "shape", [pytest.param(x, marks=() if x in QUICK else pytest.mark.extended) for x in EVERY]
 )
 def test_every_shape_of_result_gives_a_whole_report(shape, tmp_path):
-    analysis = SHAPES[shape]()
+    analysis = EVERY[shape]()
     write_report(analysis, tmp_path)
     page = Page(tmp_path / "report.html")
     text = " ".join(page.texts)

@@ -71,7 +71,7 @@ export async function drawTrends(trend, state) {
   }
 }
 
-export function drawWilson({ series = [], exponent, side }) {
+export function drawWilson({ series = [], exponent, x_title, y_title }) {
   byId("wilson").hidden = !series.length;
   byId("no-points").hidden = series.length > 0;
   if (!series.length) return;
@@ -86,7 +86,7 @@ export function drawWilson({ series = [], exponent, side }) {
     return [{ ...fit, showlegend: false }, points];
   });
   const power = `<sup>−${exponent}</sup>`;
-  const look = layout(`(${plain(side)} velocity in m/s)${power}`, "1/U (m² K/kW)");
+  const look = layout(`(${plain(x_title)})${power}`, plain(y_title));
   look.showlegend = series.length <= LEGEND_MOST;
   Plotly.react(byId("wilson"), traces, look, CONFIG);
 }

@@ -55,6 +55,7 @@ function showInsight({ points, campaign, constants, remarks, best }) {
   const basis = campaign ? "taken" : "seen steady";
   setText("basis", points ? `${points} point${points > 1 ? "s" : ""} ${basis}` : "");
   byId("known").hidden = !constants.length;
+  byId("apparent").hidden = !constants[0]?.apparent;
   fill("constants", constants, ({ name, text, interval }) =>
     make("tr", "", make("td", "", name), make("td", "number", text), make("td", "", interval)));
   fill("remarks", remarks, (text) => make("li", "", text));
