@@ -17,14 +17,32 @@ def released():
     return json.loads(gzip.decompress(Path(__file__).with_name("results.json.gz").read_bytes()))
 
 
+# The release averaged these local laws over the quality, which is not the mean that a balance
+# measures, and held them to no range.
+LOCAL_LAWS = (
+    "Colorado",
+    "Shah",
+    "Akers",
+    "Cavallini",
+    "Boyko",
+    "Rohsenow",
+    "Lazarek",
+    "Sun",
+    "Li ",
+)
+CORRECTED = {"nu", "mean_ratio", "rms_deviation", "max_deviation", "outside_range"}
+
+
 def differences(old, new, path=""):
     """New keys and new warnings are no difference, nor is a warning's wording."""
     if path.endswith("/warnings"):
         lost = {each["code"] for each in old} - {each["code"] for each in new}
         yield from (f"{path} lost {code}" for code in lost)
     elif isinstance(old, dict) and isinstance(new, dict):
+        corrected = "/comparisons/" in path and old["name"].startswith(LOCAL_LAWS)
         for key, value in old.items():
-            yield from differences(value, new.get(key, "absent"), f"{path}/{key}")
+            if not (corrected and key in CORRECTED and key in new):
+                yield from differences(value, new.get(key, "absent"), f"{path}/{key}")
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         for index, pair in enumerate(zip(old, new, strict=True)):
             yield from differences(*pair, f"{path}/{index}")

@@ -1,6 +1,7 @@
 """One set of points by one method, from measurements to a result."""
 
 from collections.abc import Callable
+from copy import copy
 from functools import cache
 from importlib.metadata import version
 from platform import python_version
@@ -9,27 +10,33 @@ import numpy as np
 
 from coilrig.analysis.checks import fits as fit_checks
 from coilrig.analysis.checks import monte_carlo, plots
+from coilrig.analysis.checks.assumptions import Verdict, judge
 from coilrig.analysis.checks.knowledge import check_knowledge, stated_outlets
 from coilrig.analysis.checks.points import check_points
 from coilrig.analysis.fitting import correlation, duties, fits, wilson
 from coilrig.analysis.fitting.comparison import compare
+from coilrig.analysis.fitting.friction import fit_friction
 from coilrig.analysis.fitting.overall import fit_overall
 from coilrig.analysis.points.findings import Finding, finding
+from coilrig.analysis.points.marched import along_the_tube
 from coilrig.analysis.points.operating import OperatingPoints, operating_points
 from coilrig.analysis.points.options import Options
 from coilrig.analysis.points.reduction import evaluate, exchanger_of
 from coilrig.analysis.points.selection import point_numbers
 from coilrig.analysis.points.series import group_series, name_series
 from coilrig.analysis.result import records
-from coilrig.analysis.uncertainty.budgets import point_budgets, summarise
+from coilrig.analysis.uncertainty.budgets import MANY_POINTS, Budgets, point_budgets, summarise
+from coilrig.analysis.uncertainty.model_error import model_sources
 from coilrig.analysis.uncertainty.propagation import (
     Propagation,
     Source,
     bias_sources,
     scatter_sources,
 )
+from coilrig.errors import CoilrigError
 from coilrig.physics.exchanger import Exchanger
 from coilrig.physics.flags import Flag
+from coilrig.physics.marching.service import model_of
 from coilrig.physics.streams import SIDES
 from coilrig.progress import Progress
 from coilrig.rig.measurements import Measurements
@@ -52,13 +59,25 @@ class Study:
         correct: Correction | None = None,
     ) -> None:
         self.rig, self.measurements, self.options = rig, measurements, options
-        self.exchanger = exchanger = exchanger_of(rig, options.method)
+        exchanger = exchanger_of(rig, options.method)
         operating = operating_points(rig, exchanger, measurements, options)
+        if model_of(exchanger) and len(operating) > MANY_POINTS:
+            raise CoilrigError(
+                f"marching {len(operating):,} points with their uncertainties would take minutes; "
+                f"give at most {MANY_POINTS:,}, or use the method consistent or coilrig.reduce"
+            )
         if correct:
-            operating, self.biases = correct(exchanger, operating)
+            operating, self._stated = correct(exchanger, operating)
         else:
-            self.biases = bias_sources(rig, operating.means)
+            self._stated = bias_sources(rig, operating.means)
         self.operating = operating
+        self._reduce(exchanger)
+
+    def _reduce(self, exchanger: Exchanger) -> None:
+        rig, operating, options = self.rig, self.operating, self.options
+        self.exchanger, self.biases = exchanger, [*self._stated, *model_sources(exchanger)]
+        self._budgets: Budgets | None = None
+        self._verdict: Verdict | None = None
         self.points = points = evaluate(rig, exchanger, operating.means)
         self.excluded = point_numbers(options.exclude, len(operating))
         self._flag(Flag.EXCLUDED, [number - 1 for number in self.excluded])
@@ -88,20 +107,60 @@ class Study:
     def _flag(self, flag: Flag, rows: list[int]) -> None:
         self.points.add_flag(flag, np.isin(np.arange(len(self.operating)), rows))
 
+    @property
+    def budgets(self) -> Budgets:
+        if self._budgets is None:
+            scatter = Propagation(self.rig, self.points, scatter_sources(self.operating.errors))
+            self._budgets = point_budgets(self.errors, scatter)
+        return self._budgets
+
+    def verdict(self) -> Verdict:
+        """Whether the method's assumptions hold here. It marches along up to 40 of the points."""
+        if self._verdict is None:
+            with np.errstate(all="ignore"):
+                self._verdict = judge(self.rig, self.errors, self.budgets, self.groups)
+        return self._verdict
+
+    def lumped(self) -> "Study":
+        """The same points, corrected alike, by the consistent method."""
+        other = copy(self)
+        other._reduce(exchanger_of(self.rig, "consistent"))
+        return other
+
+    def correlations(self) -> tuple[fits.Correlations, list[fits.Correlations]]:
+        """The fits of all points and of each solution, marked where they are apparent ones."""
+
+        def described(group: fits.Fits) -> fits.Correlations:
+            found = fits.describe_all(group, self.points, self.series)
+            for fit in filter(None, (found.correlation, found.joint)):
+                rows = group.rows if group.solution and len(self.groups) > 1 else None
+                fit.apparent_because = self.verdict().against(rows, joint=fit is found.joint)
+                if self.exchanger.service.published:
+                    fit.apparent_because = ["published-method"]
+                fit.apparent = bool(fit.apparent_because)
+            return found
+
+        return described(self.fits), [described(one) for one in self.solutions]
+
+    def _consistent(self) -> records.Consistent:
+        other = self.lumped()
+        pooled, solutions = other.correlations()
+        own = pooled.correlation, pooled.joint, pooled.annulus_correlation
+        return records.Consistent(*own, solutions, other.verdict().findings)
+
     def result(self, progress: Progress) -> records.Result:
         rig, points, options = self.rig, self.points, self.options
-        scatter = scatter_sources(self.operating.errors)
-        budgets = point_budgets(self.errors, Propagation(rig, points, scatter))
+        budgets, marched = self.budgets, model_of(self.exchanger) is not None
         stated = options.wilson_exponent
         exponent = rig.method.wilson_exponent if stated is None else checked_wilson_exponent(stated)
         lines = [wilson.classical(self.errors, one, exponent) for one in self.series]
         both = wilson.two_sided(self.errors, self.rows, exponent)
         used = [line.exponent for line in ([both] if both else lines) if line.exponent]
-        pooled, start = fits.describe_all(self.fits, points, self.series), self.measurements.start
+        (pooled, solutions), start = self.correlations(), self.measurements.start
         with_film = np.flatnonzero(points.usable)
         result = records.Result(
             service=rig.service,
-            method="published" if self.exchanger.service.published else "consistent",
+            method=options.method or rig.method.name,
             exchanger=self._exchanger(),
             points=records.PointTable(points, self.operating, self.names, budgets),
             wilson=lines,
@@ -110,13 +169,17 @@ class Study:
             annulus_correlation=pooled.annulus_correlation,
             two_sided=both,
             overall=fit_overall(points, self.rows, float(np.median(used)) if used else None),
-            solutions=[fits.describe_all(one, points, self.series) for one in self.solutions],
+            solutions=solutions,
+            forms=pooled.forms,
+            friction=fit_friction(self.errors, self.rows),
+            profiles=along_the_tube(rig, points),
+            consistent=self._consistent() if marched else None,
             comparisons=compare(rig, points, with_film),
             duty=duties.simulated_duty(self.groups, points),
             distillate=duties.distillate(self.errors, self.rows),
             uncertainty=summarise(points, budgets),
             monte_carlo=None,
-            warnings=self._warnings(lines, both),
+            warnings=self._warnings(lines, both, solutions if len(solutions) > 1 else [pooled]),
             selection=self._selection(),
             rig=records.RigFile(rig.id, rig.name, rig.text),
             inputs=self.measurements.origins,
@@ -124,7 +187,7 @@ class Study:
             versions=_versions(),
         )
         if options.monte_carlo:
-            self._add_monte_carlo(result, scatter, progress)
+            self._add_monte_carlo(result, scatter_sources(self.operating.errors), progress)
         return result
 
     def _exchanger(self) -> records.ExchangerSummary:
@@ -151,13 +214,19 @@ class Study:
         )
 
     def _warnings(
-        self, lines: list[wilson.WilsonPlot], both: wilson.TwoSided | None
+        self,
+        lines: list[wilson.WilsonPlot],
+        both: wilson.TwoSided | None,
+        fitted: list[fits.Correlations],
     ) -> list[Finding]:
         notices = (*self.measurements.notices, *self.operating.notices)
         found = [finding(notice.code, notice.message, level=notice.level) for notice in notices]
+        found += self.verdict().findings
         found += check_points(self.operating, self.points)
         for group in self.groups:
             found += fit_checks.check_fits(group, self.points)
+        for each in fitted:
+            found += fit_checks.check_forms(each.forms, each.solution)
         if len(self.groups) > 1:
             message = (
                 "The overall fits pool several solutions, which need not share a correlation. "

@@ -59,6 +59,11 @@ class Service(ABC):
     held: Mapping[str, tuple[str, ...]]
     trends: Mapping[str, float] = {"flow_tube": 1.0}  # of the tube's ln Re with each setting
 
+    @property
+    def lumped(self) -> "Service":
+        """Itself, or the service that it marches along."""
+        return self
+
     @abstractmethod
     def needs(self, exchanger: "Exchanger", available: Collection[str]) -> tuple[str, ...]:
         """The quantities to reduce a point from, chosen to make do with `available`."""

@@ -27,6 +27,8 @@ class Flag(IntFlag):
     LOW_CORRECTION = auto()
     VARYING_CP = auto()
     STATED_OUTLET = auto()
+    CHOKED = auto()
+    NOT_CONVERGED = auto()
 
     @property
     def code(self) -> str:
@@ -43,6 +45,8 @@ NO_U = (
     | Flag.TEMPERATURE_CROSS
     | Flag.ZONE_LENGTH
     | Flag.DUTY_MISMATCH
+    | Flag.CHOKED
+    | Flag.NOT_CONVERGED
 )
 # These have a U, but no film by the energy balance.
 NO_FILM = Flag.FILM_RESISTANCE | Flag.UNKNOWN_FLOW

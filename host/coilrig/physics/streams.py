@@ -30,6 +30,7 @@ class Stream:
     # Limits of error of the vapour's thermometer and of the pressure, where it changes phase.
     t_limit: Array | float = 0.0
     p_limit: Array | float = 0.0
+    outlet_pressure: Array | None = None  # with it, `pressure` is the inlet's
 
     @property
     def stated_pressure(self) -> Array:
@@ -50,6 +51,8 @@ class Streams:
     tube: Stream
     annulus: Stream
     counterflow: bool | Mask = True  # a table may hold points of both arrangements
+    ambient: Array | None = None
+    wall: Array | None = None  # the mean of the tube's outer surface
 
     def __getitem__(self, side: SideName) -> Stream:
         return self.tube if side == "tube" else self.annulus

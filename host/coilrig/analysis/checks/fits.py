@@ -7,6 +7,7 @@ import numpy as np
 from coilrig.analysis.fitting import correlation
 from coilrig.analysis.fitting.correlation import Fit
 from coilrig.analysis.fitting.fits import Fits
+from coilrig.analysis.fitting.forms import Form
 from coilrig.analysis.points.findings import Finding, finding
 from coilrig.analysis.points.reduction import Points
 
@@ -19,10 +20,11 @@ _CURES = {
     "b": "Cover a wider range of Re, or hold it with --exponent b=0.8.",
     "c": "Repeat points at other temperatures, or hold it with --exponent c=0.33.",
     **dict.fromkeys(
-        ("annulus_factor", "annulus_level", "annulus_exponent"),
+        ("annulus_factor", "annulus_level", "annulus_exponent", "fouling_m2k_w"),
         "Vary each side's flow more widely, at several settings of the other.",
     ),
 }
+_POOR_FORM = 0.03
 _WIDEST_FACTOR = 2.0  # by which the annulus factor may be uncertain, either way
 _LEAST_GAIN, _MOST_GAIN = 0.05, 3.0  # of an error in the annulus film, on its way into the tube's
 
@@ -62,6 +64,20 @@ def check_fits(fits: Fits, points: Points) -> Iterator[Finding]:
         )
     if fits.joint and fits.joint.sound and "annulus_factor" in fits.joint.law.names:
         yield from _check_annulus_factor(fits.joint, whose)
+
+
+def check_forms(forms: list[Form], solution: str | None) -> Iterator[Finding]:
+    misses = {form.name: form.left_out_rms_deviation for form in forms}
+    usual, best = misses.get("power-law"), next(iter(misses.values()), None)
+    if usual and best is not None and usual > max(_POOR_FORM, 2 * best):
+        yield finding(
+            "better-form",
+            f"Nu = a Re^b Pr^c misses a series{f' of {solution}' * bool(solution)} that is left "
+            f"out by {100 * usual:.1f} %, and this form by {100 * best:.1f} %: "
+            f"{forms[0].equation}. The joint fit has the poorer form too, so its annulus factor "
+            "takes up some of the miss.",
+            level="note",
+        )
 
 
 def _check_fit(fit: Fit, title: str) -> Iterator[Finding]:

@@ -37,7 +37,9 @@ def check_knowledge(rig: Rig, points: Points) -> Iterator[Finding]:
         message = f"The published method {slip}. Use it only to reproduce old results."
         yield finding("published-method", message, level="note")
     channels = rig.channels
-    unknown = [name for name in points.needed if name not in channels or not channels[name].limit]
+    taps = ["p_tube_out"] * ("friction_multiplier" in points.results)
+    read = [name for name in (*points.needed, *taps) if name != "t_ambient"]
+    unknown = [name for name in read if name not in channels or not channels[name].limit]
     if unknown:
         yield finding(
             "no-limit",

@@ -260,6 +260,13 @@ _EXPLANATIONS: dict[Flag, str | Callable[[_Flagged], str]] = {
     Flag.VARYING_CP: "a stream's heat capacity changes so much along the exchanger that the LMTD "
     "does not hold, as near a critical point. Q stands, but U is only an apparent one. Keep that "
     "stream's change of temperature smaller.",
+    Flag.CHOKED: "the tube cannot pass this flow at this pressure: the vapour would reach the "
+    "speed of sound, or friction would bring Tsat down to the coolant's temperature. Check the "
+    "pressure and method.pressure_tap, and measure p_tube_out; or use a wider tube or a higher "
+    "pressure.",
+    Flag.NOT_CONVERGED: "the march along the tube did not settle, as happens close to choking or "
+    "where the two streams nearly meet. Measure both pressures, and keep the streams further "
+    "apart.",
     Flag.STATED_OUTLET: "an outlet temperature was stated as a constant, but an outlet changes "
     "from point to point, so U is wrong wherever the constant is. Give its readings. If it was "
     "not measured, leave the constant out: coilrig then does without it, or says that it cannot.",

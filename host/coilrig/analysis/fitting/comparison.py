@@ -6,17 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from coilrig.analysis.fitting.estimates import deviations
+from coilrig.analysis.points.findings import extent
+from coilrig.analysis.points.marched import films_by, sample
 from coilrig.analysis.points.reduction import Points
 from coilrig.analysis.points.steady import Index
 from coilrig.physics.arrays import ZERO_CELSIUS, Array
 from coilrig.physics.films import catalogue
 from coilrig.physics.films.fitted import FITTED
-from coilrig.physics.films.laws import ANY, Changing, Span
+from coilrig.physics.films.laws import ANY, Span
 from coilrig.rig.model import Rig
 
 _MOST_POINTS = 100  # `ht` takes one state at a time
 
-Prediction = tuple[str, Array, Span]  # name, Nu, range of Re
+# Name, Nu, the range of Re, and each other quantity that has a range, with its values.
+Prediction = tuple[str, Array, Span, dict[str, tuple[Array, Span]]]
 
 
 @dataclass(frozen=True)
@@ -31,26 +34,39 @@ class Comparison:
     max_deviation: float
     re_range: Span | None
     outside_range: Index
+    outside_because: str | None
 
 
 def compare(rig: Rig, points: Points, rows: Index) -> list[Comparison]:
     if not len(rows) or not {"nu_tube", "pr_tube"} <= points.results.keys():
         return []
-    rows = rows[np.linspace(0, len(rows) - 1, min(len(rows), _MOST_POINTS)).round().astype(int)]
-    re, measured = points["re_tube"][rows], points["nu_tube"][rows]
+    rows = sample(rows, _MOST_POINTS)
     with np.errstate(all="ignore"):
-        return [
-            Comparison(
-                name,
-                rows + 1,
-                nu,
-                float(np.exp(np.log(nu / measured).mean())),
-                *deviations(nu / measured - 1),
-                None if limits == ANY else limits,
-                rows[(re < limits[0]) | (re > limits[1])] + 1,
+        return [_compared(each, points, rows) for each in _predictions(rig, points, rows)]
+
+
+def _compared(prediction: Prediction, points: Points, rows: Index) -> Comparison:
+    name, nu, re_range, others = prediction
+    ratio, outside, reasons = nu / points["nu_tube"][rows], np.zeros(len(rows), np.bool_), []
+    for what, (values, (low, high)) in (
+        {"Re": (points["re_tube"][rows], re_range)} | others
+    ).items():
+        if (beyond := (values < low) | (values > high)).any():
+            outside |= beyond
+            limits = f"from {low:.4g}" if high == np.inf else f"{low:.4g} to {high:.4g}"
+            reasons.append(
+                f"{what} is {extent(values[beyond], '.4g')}, and its source has {limits}"
             )
-            for name, nu, limits in _predictions(rig, points, rows)
-        ]
+    return Comparison(
+        name,
+        rows + 1,
+        nu,
+        float(np.exp(np.log(ratio).mean())),
+        *deviations(ratio - 1),
+        None if re_range == ANY else re_range,
+        rows[outside] + 1,
+        "; ".join(reasons) or None,
+    )
 
 
 def _predictions(rig: Rig, points: Points, rows: Index) -> Iterator[Prediction]:
@@ -64,19 +80,25 @@ def _predictions(rig: Rig, points: Points, rows: Index) -> Iterator[Prediction]:
         if applies and (fitted.setting, fitted.fluid) == (setting, fluid.name):
             laws[fitted.source] = fitted.law
     for name, power_law in laws.items():
-        yield name, power_law.nusselt(at["re_tube"], at["pr_tube"]), power_law.re_range
+        yield name, power_law.nusselt(at["re_tube"], at["pr_tube"]), power_law.re_range, {}
     if setting is None:
         heated = points.quantity("t_tube_out")[rows] > at["t_tube_in"]
         for law in catalogue.single_phase():
             if law.compared and law.suits(duct):
                 nu = law.nusselt(at["re_tube"], at["pr_tube"], duct, heated)
-                yield law.source, nu, law.re_range(duct)
+                yield law.source, nu, law.re_range(duct), {"Pr": (at["pr_tube"], law.pr_range)}
     elif service.solves_for == "tube":
         line = points.exchanger.volatile.saturation_at_temperature(at["t_sat_c"] + ZERO_CELSIUS)
-        quality = at.get("quality_out", 1.0)
-        flux = at.get("heat_flux_w_m2", np.nan)
-        changing = Changing(line, flux, at["m_vapor_kg_s"] / quality, quality, duct)
-        for local in catalogue.phase_change(setting):
-            if local.suits(fluid, duct):
-                alpha = local.mean_alpha(changing)
-                yield local.source, alpha * at["nu_tube"] / at["alpha_tube_w_m2k"], ANY
+        flux = at["m_vapor_kg_s"] / at.get("quality_out", 1.0) / duct.flow_area
+        bore, reduced = (
+            np.full(len(rows), 1e3 * duct.hydraulic_diameter),
+            line.pressure / line.fluid.critical_pressure,
+        )
+        local = [law for law in catalogue.phase_change(setting) if law.suits(fluid, duct)]
+        for each, alpha in zip(local, films_by(local, rig, points, rows), strict=True):
+            ranges = {
+                "the bore in mm": (bore, (1e3 * each.diameters[0], 1e3 * each.diameters[1])),
+                "G in kg/(m2 s)": (flux, each.mass_fluxes),
+                "p/p_crit": (reduced, each.reduced_pressures),
+            }
+            yield each.source, alpha * at["nu_tube"] / at["alpha_tube_w_m2k"], ANY, ranges

@@ -8,6 +8,7 @@ import numpy as np
 from coilrig.analysis.fitting.estimates import Estimate, estimate, span
 from coilrig.analysis.fitting.laws import (
     FACTOR,
+    FOULING_NAME,
     LEVEL,
     OUTER_EXPONENT,
     PLACES,
@@ -42,6 +43,7 @@ _PHYSICAL = {
     "annulus_factor": (0.2, 5.0),
     "annulus_level": (1.0, 2e5),
     "annulus_exponent": (0.0, 1.5),
+    FOULING_NAME: (-np.inf, np.inf),  # a clean tube's scatters about zero
 }
 _USUAL_OUTER_EXPONENT = {True: 0.8, False: 0.6}  # along a plain annulus, and across a bundle
 _LEAST_OUTER_SPAN = 1.3
@@ -116,7 +118,7 @@ def fit_joint(errors: Propagation, rows: Index, exponents: Exponents) -> Fit | N
         return None
     outer = outer_shape(points)[0] if network.alpha_annulus is None else network.alpha_annulus
     rows = rows[(outer[rows] > 0) & (points["re_tube"][rows] > 0)]
-    if len(rows) < MIN_JOINT_POINTS:
+    if len(rows) < MIN_JOINT_POINTS + 2 * points.exchanger.fits_fouling:
         return None
     if not any(
         spreads("b", values[rows]) for values in (points["re_tube"], outer_shape(points)[0])
@@ -128,6 +130,7 @@ def fit_joint(errors: Propagation, rows: Index, exponents: Exponents) -> Fit | N
         x, scale = (float(np.exp(np.log(each[rows]).mean())) for each in outer_shape(points))
         law = FreeJoint(rows, centre, "tube", x, scale, 2 * float(np.median(u)))
         start[OUTER_EXPONENT] = _USUAL_OUTER_EXPONENT[points.exchanger.surface.plain]
+    law = replace(law, fouled=points.exchanger.fits_fouling)
     nu = points["nu_tube"][rows]
     if not np.isfinite(nu).all():  # so start with half of the resistance on each side
         nu = 2 * u * network.wall.ratio / law.conduction(points)
@@ -194,11 +197,14 @@ def _judged(fit: Fit, known: Mapping[str, str]) -> Fit:
 
 def _doubt(fit: Fit, name: str) -> str | None:
     width = fit.random_width(name)
+    if name == FOULING_NAME:  # against the whole resistance
+        width /= float(np.median(1 / np.abs(fit.estimate.jacobian[:, -1])))
     if width <= _WIDEST[name]:
         return None
     if not width < 10:
         return "the points do not constrain it"
     amount = f"{100 * width:.0f} %" if fit.is_logarithmic(name) else f"{width:.2g}"
+    amount += " of 1/U" * (name == FOULING_NAME)
     return f"the points' scatter alone leaves it uncertain by {amount}"
 
 

@@ -1,13 +1,13 @@
 """A fit as the result holds it: its constants in their usual form, with intervals and a band."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
 from coilrig.analysis.fitting.correlation import GROUPS, Fit
 from coilrig.analysis.fitting.estimates import Uncertain, deviations, r_squared
-from coilrig.analysis.fitting.laws import B, C, FreeJoint, Joint
+from coilrig.analysis.fitting.laws import FOULING_NAME, B, C, FreeJoint, Joint
 from coilrig.analysis.points.reduction import Points
 from coilrig.analysis.points.series import Series
 from coilrig.analysis.points.steady import Index
@@ -64,6 +64,7 @@ class Correlation:
     annulus_level: float | None = None
     annulus_exponent: float | None = None
     annulus_flow_kg_s: float | None = None
+    fouling_m2k_w: float | None = None
     ln_a: float
     r2: float
     rms_deviation: float
@@ -75,6 +76,7 @@ class Correlation:
     identifiable: bool
     physical: bool
     apparent: bool = False  # it describes this exchanger by this method, and is no film to publish
+    apparent_because: list[str] = field(default_factory=list)  # the warnings' codes
     standard_errors: dict[str, float]
     uncertainty: dict[str, Uncertain]
     band: Band
@@ -107,6 +109,7 @@ def describe(fit: Fit, points: Points, series: list[Series]) -> Correlation:
         annulus_factor=values.get("annulus_factor"),
         annulus_level=values.get("annulus_level"),
         annulus_exponent=values.get("annulus_exponent"),
+        fouling_m2k_w=values.get(FOULING_NAME),
         ln_a=ln_a,
         r2=r_squared(law.observed(points), found.residuals),
         rms_deviation=rms,

@@ -1,6 +1,6 @@
 """All the correlations of one set of points: the whole campaign, or one solution's part of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -9,6 +9,7 @@ from coilrig.analysis.fitting import correlation
 from coilrig.analysis.fitting.correlation import Exponents, Fit
 from coilrig.analysis.fitting.described import Correlation, describe
 from coilrig.analysis.fitting.estimates import deviations
+from coilrig.analysis.fitting.forms import Form, rank_forms
 from coilrig.analysis.fitting.laws import (
     OUTER_PR_EXPONENT,
     SIZE,
@@ -67,6 +68,7 @@ class Correlations:
     joint: Correlation | None
     annulus_correlation: Correlation | AnnulusLaw | None
     solution: str | None = None
+    forms: list[Form] = field(default_factory=list)
 
 
 def chosen_exponents(rig: Rig, options: Options, points: Points) -> Exponents:
@@ -102,7 +104,8 @@ def describe_all(fits: Fits, points: Points, series: list[Series]) -> Correlatio
     )
     if annulus:
         annulus.basis = "measured"
-    return Correlations(tube, joint, annulus or _annulus_law(fits, points), fits.solution)
+    forms = rank_forms(fits.tube, points, series)
+    return Correlations(tube, joint, annulus or _annulus_law(fits, points), fits.solution, forms)
 
 
 def _annulus_law(fits: Fits, points: Points) -> AnnulusLaw | None:

@@ -1,10 +1,10 @@
 """Ways to fit Nu = a Re^b Pr^c: to the energy balance's Nu, or jointly to every U.
 
 The constants are handled as (ln Nu at the data's centre, b, c, ln of a factor on the annulus
-film, that film's exponent), in which they are of order one and nearly independent.
+film, that film's exponent, fouling), in which they are nearly independent.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, Self
 
 import numpy as np
@@ -20,14 +20,17 @@ from coilrig.physics.streams import SideName
 
 Free = NDArray[np.bool_]
 
-SIZE = 5
-LEVEL, B, C, FACTOR, OUTER_EXPONENT = range(SIZE)
+FOULING_NAME = "fouling_m2k_w"
+
+SIZE = 6
+LEVEL, B, C, FACTOR, OUTER_EXPONENT, FOULING = range(SIZE)
 PLACES = {
     "b": B,
     "c": C,
     "annulus_factor": FACTOR,
     "annulus_level": FACTOR,
     "annulus_exponent": OUTER_EXPONENT,
+    FOULING_NAME: FOULING,
 }
 OUTER_PR_EXPONENT = 1 / 3
 
@@ -36,11 +39,17 @@ OUTER_PR_EXPONENT = 1 / 3
 class EnergyBalance:
     """Residuals in ln Nu, with the other side's film taken as known."""
 
-    names: ClassVar[tuple[str, ...]] = ("b", "c")  # its constants, besides the level
+    of_films: ClassVar[tuple[str, ...]] = ("b", "c")
 
     rows: Index
     centre: tuple[float, float]  # ln Re and ln Pr
     side: SideName = "tube"
+    fouled: bool = field(default=False, kw_only=True)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Its constants, besides the level."""
+        return (*self.of_films, *[FOULING_NAME] * self.fouled)
 
     def on(self, rows: Index) -> Self:
         return replace(self, rows=rows)
@@ -111,7 +120,7 @@ class Joint(EnergyBalance):
     is ln(U measured / U fitted) where there are no side zones.
     """
 
-    names: ClassVar[tuple[str, ...]] = ("b", "c", "annulus_factor")
+    of_films: ClassVar[tuple[str, ...]] = ("b", "c", "annulus_factor")
 
     def conduction(self, points: Points) -> Array:
         conduction = network_of(points).conduction
@@ -129,7 +138,9 @@ class Joint(EnergyBalance):
         network = network_of(points)
         tube_resistance = network.wall.ratio / self.film(constants, points)
         outer = self.outer_film(constants, points)
-        return np.log(area_ratio(network, self.rows, tube_resistance, outer))
+        whole = sum((zone.ua for zone in network.sides), network.ua)[self.rows]
+        fouled = constants[FOULING] * whole / network.area
+        return as_array(np.log(area_ratio(network, self.rows, tube_resistance, outer) + fouled))
 
     def solve(self, start: Array, free: Free, points: Points) -> Array:
         def residuals(values: Array) -> Array:
@@ -150,7 +161,7 @@ class FreeJoint(Joint):
     the scale is Pr^(1/3) k / d_h; without one x is the flow. A changing phase has neither.
     """
 
-    names = ("b", "c", "annulus_level", "annulus_exponent")
+    of_films = ("b", "c", "annulus_level", "annulus_exponent")
 
     typical_x: float = 1.0
     typical_scale: float = 1.0

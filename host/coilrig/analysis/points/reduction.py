@@ -16,6 +16,7 @@ from coilrig.physics.arrays import ZERO_CELSIUS, Array, Mask, positive
 from coilrig.physics.exchanger import Exchanger
 from coilrig.physics.flags import MEANINGLESS, NO_U, Flag, codes
 from coilrig.physics.fluids.water import WATER
+from coilrig.physics.marching.service import marching, model_of, obstacle
 from coilrig.physics.network import Network
 from coilrig.physics.services.catalogue import published
 from coilrig.physics.streams import SideName, Stream, Streams
@@ -34,6 +35,7 @@ COMMON_KEYS = (
 )
 
 _CHUNK = 16384  # points; the arrays of one chunk stay in the processor's cache
+_MARCHED_CHUNK = 512  # each point has some fifty cells
 _THERMOMETER_K = 0.2  # taken as the vapour thermometer's limit where the rig states none
 _DUTIES = ("q_absorber", "q_generator", "q_evaporator")
 _OF_FILMS = ("re_annulus", "nu_annulus", "re_tube", "nu_tube", "alpha_tube_w_m2k")
@@ -113,8 +115,9 @@ def reduce(rig: Rig | str | os.PathLike[str], table: Any, method: str | None = N
     size = len(columns[require(exchanger, columns)[0]])
     results: dict[str, Array] = {}
     mask = np.zeros(size, np.int32)
-    for start in range(0, max(size, 1), _CHUNK):
-        rows = slice(start, start + _CHUNK)
+    chunk = _MARCHED_CHUNK if model_of(exchanger) else _CHUNK
+    for start in range(0, max(size, 1), chunk):
+        rows = slice(start, start + chunk)
         part = evaluate(rig, exchanger, {name: values[rows] for name, values in columns.items()})
         results = results or {key: np.empty(size) for key in part.results}
         for key, values in part.results.items():
@@ -130,6 +133,10 @@ def exchanger_of(rig: Rig, method: str | None = None) -> Exchanger:
         raise CoilrigError(
             f"there is no method {method!r}; {suggest(method, get_args(MethodName))}"
         )
+    if method == "marching":
+        if why := obstacle(exchanger):
+            raise CoilrigError(f"the marching method {why}; or use the method consistent")
+        return marching(exchanger)
     if method != "published":
         return exchanger
     if (service := published(exchanger.service)) is None:
@@ -176,13 +183,19 @@ def _finite(arrays: list[Array]) -> Mask:
 
 
 def streams_of(rig: Rig, exchanger: Exchanger, columns: Mapping[str, Array]) -> Streams:
+    def kelvin(name: str) -> Array | None:
+        return columns[name] + ZERO_CELSIUS if name in columns else None
+
     def stream(side: SideName) -> Stream:
-        t_in, t_out, pressure = f"t_{side}_in", f"t_{side}_out", f"p_{side}"
+        pressure = f"p_{side}"
         measured = Stream(
-            columns[t_in] + ZERO_CELSIUS if t_in in columns else None,
-            columns[t_out] + ZERO_CELSIUS if t_out in columns else None,
+            kelvin(f"t_{side}_in"),
+            kelvin(f"t_{side}_out"),
             columns.get(f"flow_{side}"),
             columns[pressure] * 1e3 if pressure in columns else None,
+            outlet_pressure=columns[f"{pressure}_out"] * 1e3
+            if f"{pressure}_out" in columns
+            else None,
         )
         if side != exchanger.service.changing:
             return measured
@@ -196,4 +209,6 @@ def streams_of(rig: Rig, exchanger: Exchanger, columns: Mapping[str, Array]) -> 
     usual = exchanger.arrangement.counterflow
     stated = columns.get(COUNTERFLOW)
     counterflow = usual if stated is None else np.where(np.isnan(stated), usual, stated > 0)
-    return Streams(stream("tube"), stream("annulus"), counterflow)
+    return Streams(
+        stream("tube"), stream("annulus"), counterflow, kelvin("t_ambient"), kelvin("t_wall")
+    )

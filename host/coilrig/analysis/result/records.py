@@ -8,6 +8,8 @@ from coilrig.analysis.fitting.described import Correlation
 from coilrig.analysis.fitting.duties import Distillate, SimulatedDuty
 from coilrig.analysis.fitting.estimates import Drawn
 from coilrig.analysis.fitting.fits import AnnulusLaw, Correlations
+from coilrig.analysis.fitting.forms import Form
+from coilrig.analysis.fitting.friction import FrictionLaw
 from coilrig.analysis.fitting.overall import Overall
 from coilrig.analysis.fitting.wilson import TwoSided, WilsonPlot
 from coilrig.analysis.points.findings import Finding
@@ -15,6 +17,7 @@ from coilrig.analysis.points.operating import OperatingPoints
 from coilrig.analysis.points.reduction import Points
 from coilrig.analysis.result.reconciled import Reconciliation
 from coilrig.analysis.uncertainty.budgets import Budgets, UncertaintySummary
+from coilrig.physics.marching.along import Along
 from coilrig.rig.measurements import Origin
 
 FORMAT = 1
@@ -71,6 +74,17 @@ class ExchangerSummary:
     tube_state: str  # what the tube's Re, Pr and Nu refer to
 
 
+@dataclass(frozen=True)
+class Consistent:
+    """The lumped fits of a marching result, which are what a device computes by."""
+
+    correlation: Correlation | None
+    joint: Correlation | None
+    annulus_correlation: Correlation | AnnulusLaw | None
+    solutions: list[Correlations]
+    warnings: list[Finding]  # on why they are apparent ones
+
+
 @dataclass(kw_only=True)
 class Result:
     format: int = FORMAT
@@ -85,7 +99,11 @@ class Result:
     two_sided: TwoSided | None
     overall: Overall | None
     solutions: list[Correlations]
+    forms: list[Form] = field(default_factory=list)
     comparisons: list[Comparison]
+    friction: FrictionLaw | None = None
+    profiles: list[Along] | None = None
+    consistent: Consistent | None = None
     duty: SimulatedDuty | None
     distillate: Distillate | None
     uncertainty: UncertaintySummary

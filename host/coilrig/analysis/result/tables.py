@@ -23,6 +23,8 @@ def result_tables(result: Mapping[str, Any]) -> dict[str, Table]:
         "two-sided": map(_flat, filter(None, [result["two_sided"]])),
         "overall": map(_flat, filter(None, [result.get("overall")])),
         "correlations": _correlations(result),
+        "forms": _forms(result),
+        "friction": map(_flat, filter(None, [result.get("friction")])),
         "comparisons": map(_flat, result["comparisons"]),
         "duty": _duty(result["duty"]),
         "distillate": map(_flat, filter(None, [result["distillate"]])),
@@ -82,7 +84,9 @@ def _flat(entry: Row) -> Row:
             row[key] = number_list(value)
         elif key.endswith("_range"):
             row[f"{key[:-6]}_min"], row[f"{key[:-6]}_max"] = value or (None, None)
-        elif key == "held" or not (isinstance(value, list | dict) or key in _NESTED):
+        elif key in ("held", "apparent_because") or not (
+            isinstance(value, list | dict) or key in _NESTED
+        ):
             row[key] = value
         if uncertain := entry.get("uncertainty", {}).get(key):
             row[f"{key}_standard"] = uncertain["standard"]
@@ -103,6 +107,15 @@ def _correlations(result: Mapping[str, Any]) -> Iterator[Row]:
     for name, solution, fit in fits_of(result):
         left_out = (fit.get("leave_one_series_out") or {}).get("rms_deviation")
         yield {"fit": name, "solution": solution, **_flat(fit), "left_out_rms_deviation": left_out}
+
+
+def _forms(result: Mapping[str, Any]) -> Iterator[Row]:
+    for group in (result, *(result["solutions"] if len(result["solutions"]) > 1 else ())):
+        for form in group.get("forms") or ():
+            ranges = (
+                f"{name} {low:.4g} to {high:.4g}" for name, (low, high) in form["ranges"].items()
+            )
+            yield {"solution": group.get("solution"), **_flat(form), "ranges": "; ".join(ranges)}
 
 
 def _duty(duty: Row | None) -> Iterator[Row]:

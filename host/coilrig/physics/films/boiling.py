@@ -1,10 +1,8 @@
 """The film of a boiling liquid, inside a tube or outside it, and the regime."""
 
-from functools import wraps
-
 import numpy as np
 from ht import boiling_flow
-from ht.boiling_nucleic import Cooper, Rohsenow, Zuber
+from ht.boiling_nucleic import Rohsenow, Zuber
 
 from coilrig.physics.arrays import Array, as_array
 from coilrig.physics.films.laws import Changing, PhaseChangeLaw, Setting
@@ -35,7 +33,10 @@ def cooper(at: Changing) -> Array:
     >>> round(float(cooper(steam())), -1)
     9530.0
     """
-    return at.by_ht(wraps(Cooper)(np.vectorize(Cooper, otypes=[np.float64])))
+    line = at.line
+    reduced = line.pressure / line.fluid.critical_pressure
+    pressure = reduced**0.12 * (-np.log10(reduced)) ** -0.55
+    return as_array(55 * pressure * line.fluid.molar_mass**-0.5 * at.flux**0.67)
 
 
 def lazarek_black(at: Changing) -> Array:
@@ -69,6 +70,17 @@ def li_wu(at: Changing) -> Array:
     21280.0
     """
     return at.by_ht(boiling_flow.Li_Wu)
+
+
+def convective_enhancement(at: Changing) -> Array:
+    """Of the all-liquid film, by the vapour's speed (Liu and Winterton, 1991).
+
+    F = [1 + x Pr_l (rho_l/rho_v - 1)]^0.35
+    """
+    liquid, vapor = at.line.liquid, at.line.vapor
+    return as_array(
+        (1 + at.quality * liquid.prandtl * (liquid.density / vapor.density - 1)) ** 0.35
+    )
 
 
 def nucleate(line: Saturation, *, excess: Array | None = None, flux: Array | None = None) -> Array:

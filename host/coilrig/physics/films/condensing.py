@@ -120,17 +120,18 @@ def _falling_film(at: Changing, constant: float, size: float) -> Array:
 _INSIDE: tuple[Setting, ...] = ("condensing inside",)
 _OUTSIDE: tuple[Setting, ...] = ("condensing outside",)
 
+SHAH = PhaseChangeLaw(
+    "shah",
+    "Shah (1979)",
+    shah,
+    _INSIDE,
+    diameters=(7e-3, 40e-3),
+    mass_fluxes=(10.8, 210.6),
+    reduced_pressures=(0.002, 0.44),
+)
 LAWS = (
     PhaseChangeLaw("colorado", "Colorado et al. (2011)", colorado, _INSIDE, coiled_only=True),
-    PhaseChangeLaw(
-        "shah",
-        "Shah (1979)",
-        shah,
-        _INSIDE,
-        diameters=(7e-3, 40e-3),
-        mass_fluxes=(10.8, 210.6),
-        reduced_pressures=(0.002, 0.44),
-    ),
+    SHAH,
     PhaseChangeLaw("akers", "Akers, Deans and Crosser (1959)", akers, _INSIDE),
     PhaseChangeLaw("cavallini", "Cavallini, Smith and Zecchin (1974)", cavallini, _INSIDE),
     PhaseChangeLaw("boyko-kruzhilin", "Boyko and Kruzhilin (1967)", boyko_kruzhilin, _INSIDE),

@@ -1,7 +1,8 @@
 """The two kinds of film law. A module of this folder lists its laws as `LAWS`."""
 
 from collections.abc import Callable
-from dataclasses import astuple, dataclass, field, replace
+from dataclasses import astuple, dataclass, field
+from functools import lru_cache
 from inspect import signature
 from math import inf
 from typing import Literal
@@ -18,7 +19,10 @@ Setting = Literal["condensing inside", "boiling inside", "condensing outside", "
 
 ANY: Span = (0.0, inf)
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+
+@lru_cache(maxsize=64)
+def _parameters(function: Callable[..., float]) -> tuple[str, ...]:
+    return tuple(signature(function).parameters)
 
 
 def reynolds(mass_flow: Array, viscosity: Array, duct: Duct) -> Array:
@@ -100,7 +104,7 @@ class Changing:
             "Pc": lambda: line.fluid.critical_pressure,
             "MW": lambda: line.fluid.molar_mass,
         }
-        names = signature(correlation).parameters
+        names = _parameters(correlation)
         return as_array(correlation(**{name: known[name]() for name in names if name in known}))
 
 
@@ -125,11 +129,6 @@ class PhaseChangeLaw:
     def suits(self, fluid: Fluid, duct: Duct | None = None) -> bool:
         coiled = duct is not None and duct.coil_diameter is not None
         return (coiled or not self.coiled_only) and fluid.name in (self.fluids or (fluid.name,))
-
-    def mean_alpha(self, at: Changing) -> Array:
-        """Averaged over the quality, from 0 to that of `at`."""
-        local = self.alpha(replace(at, quality=(_NODES[:, np.newaxis] + 1) / 2 * at.quality))
-        return as_array(_WEIGHTS @ local / 2) if local.ndim > 1 else local
 
 
 FilmLaw = SinglePhaseLaw | PhaseChangeLaw

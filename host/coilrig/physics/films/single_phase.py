@@ -99,6 +99,45 @@ def transition_reynolds(duct: Duct) -> float:
     return float(helical_transition_Re_Schmidt(duct.hydraulic_diameter, duct.coil_diameter))
 
 
+def turbulence(re: Array, duct: Duct) -> Array:
+    """0 in laminar flow, 1 in turbulent, and linear in Re between.
+
+    A straight tube's transition runs from Re 2300 to 4000. A coil's is gradual, and over by
+    Schmidt's critical Re, where his turbulent law begins.
+    """
+    critical = transition_reynolds(duct)
+    start, end = (0.7 * critical, critical) if duct.coil_diameter else (critical, 4000.0)
+    return as_array(np.clip((re - start) / (end - start), 0.0, 1.0))
+
+
+def schmidt(re: Array, pr: Array, duct: Duct, heated: bool | Mask) -> Array:
+    """Turbulent flow in a coil, from its critical Re to 1.5e5 (Schmidt, 1967). r = d/D.
+
+    Nu = 0.023 [1 + 14.8 (1 + r) r^(1/3)] Re^(0.8 - 0.22 r^0.1) Pr^(1/3), up to Re 22,000
+    Nu = 0.023 [1 + 3.6 (1 - r) r^0.8] Re^0.8 Pr^(1/3), beyond. The larger is taken, for no step.
+
+    >>> round(float(schmidt(1e5, 1.0, COIL, True)), 1)  # 230 * 1.2632
+    290.5
+    """
+    assert duct.coil_diameter is not None
+    r = duct.hydraulic_diameter / duct.coil_diameter
+    low = (1 + 14.8 * (1 + r) * r ** (1 / 3)) * re ** (0.8 - 0.22 * r**0.1)
+    return as_array(0.023 * np.maximum(low, (1 + 3.6 * (1 - r) * r**0.8) * re**0.8) * np.cbrt(pr))
+
+
+def by_regime(re: Array, pr: Array, duct: Duct, heated: bool | Mask) -> Array:
+    """Developed flow in a smooth duct: its laminar law and its turbulent one, bridged.
+
+    >>> float(by_regime(1000.0, 5.0, STRAIGHT, True))
+    3.66
+    """
+    laws = (manlapaz_churchill, schmidt) if duct.coil_diameter else (laminar, gnielinski)
+    slow, share = laws[0](re, pr, duct, heated), turbulence(re, duct)
+    if not share.any():
+        return slow
+    return as_array(slow + share * (laws[1](np.maximum(re, 1e3), pr, duct, heated) - slow))
+
+
 def _laminar_range(duct: Duct) -> tuple[float, float]:
     return 0.0, transition_reynolds(duct)
 

@@ -49,12 +49,8 @@ class Outside(Service):
         a second duty, m (h_v - h_l), with the liquid at its own temperature if that is read.
         """
         result, outer, sign = Balance(), streams.annulus, self.sign
-        vapor, liquid = (outer.t_in, outer.t_out) if sign > 0 else (outer.t_out, outer.t_in)
-        line = self._saturation(exchanger, result, outer, vapor, liquid)
-        t_sat, heat = line.temperature, line.latent_heat
-        if liquid is not None and (vapor is not None or outer.pressure is not None):
-            cooled = line.fluid.liquid(np.minimum(liquid, t_sat), line.pressure).enthalpy
-            heat = np.fmax(heat, line.vapor.enthalpy - cooled)
+        line, heat = self.outer_state(exchanger, result, outer)
+        t_sat = line.temperature
 
         tube = Sensible(exchanger.tube.fluid, streams.tube)
         q_tube = None if tube.gain is None else sign * tube.gain
@@ -77,6 +73,17 @@ class Outside(Service):
             both = exchanger.duty in (None, "mean")
             result.compare_duties(q_tube, q_annulus, exchanger.heat_balance_limit, both=both)
         return result
+
+    def outer_state(
+        self, exchanger: Exchanger, result: Balance, outer: Stream
+    ) -> tuple[Saturation, Array]:
+        """Its place on the saturation line, and the heat of each kilogram that changes phase."""
+        vapor, liquid = (outer.t_in, outer.t_out) if self.sign > 0 else (outer.t_out, outer.t_in)
+        line = self._saturation(exchanger, result, outer, vapor, liquid)
+        if liquid is None or (vapor is None and outer.pressure is None):
+            return line, line.latent_heat
+        cooled = line.fluid.liquid(np.minimum(liquid, line.temperature), line.pressure).enthalpy
+        return line, np.fmax(line.latent_heat, line.vapor.enthalpy - cooled)
 
     def _saturation(
         self,

@@ -26,9 +26,9 @@ def table():
     return campaigns.noisy(campaigns.condenser(), np.random.default_rng(5))
 
 
-def test_the_published_campaign_raises_sonic_inlet_and_nothing_else(table):
+def test_the_published_campaign_is_too_fast_for_its_tube_and_nothing_else(table):
     result = coilrig.analyze(RIG, table)
-    assert list(warnings_of(result)) == ["sonic-inlet"]
+    assert list(warnings_of(result)) == ["pressure-drop", "sonic-inlet"]
     assert set(range(7, 31)) <= set(warnings_of(result)["sonic-inlet"]["points"])
     assert len(result["correlation"]["points"]) == 30
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from iapws import IAPWS97
-from scipy.special import beta
+from scipy.integrate import quad
 from scipy.stats import linregress
 
 import coilrig
@@ -171,11 +171,30 @@ def test_comparisons_match_the_truth_and_closed_forms(exact):
     liquid, vapor = (IAPWS97(P=point["p_tube"] / 1e3, x=x) for x in (0, 1))
     re, reduced = 4 * point["m_vapor_kg_s"] / (np.pi * D_I * liquid.mu), liquid.P / 22.064
     single = 0.023 * re**0.8 * liquid.Prandt**0.4 * liquid.k / vapor.k
-    colorado = single * (re * (D_I / 0.24) ** 2) ** 0.1
-    colorado *= 1 / 1.9 + 4.863 * (-np.log(reduced)) ** 0.836 * beta(1.836, 1.064)
-    assert found["Colorado et al. (2011)"]["nu"][20] == pytest.approx(colorado, rel=1e-3)
-    shah = single * (1 / 1.8 + 3.8 * beta(1.76, 1.04) / reduced**0.38)
-    assert found["Shah (1979)"]["nu"][20] == pytest.approx(shah, rel=1e-3)
+    far, near = point["t_sat_c"] - point["t_annulus_in"], point["t_sat_c"] - point["t_annulus_out"]
+    far -= (far - near) * (1 - point["ua_w_k"] * point["lmtd_k"] / point["q_w"])
+
+    def balanced(local):
+        """The one film that needs the same length: dz = dx / (film dT)."""
+        length = quad(lambda x: 1 / (local(x) * (far + x * (near - far))), 0, 1)[0]
+        return np.log(far / near) / (far - near) / length
+
+    def colorado(x):
+        coil = (re * (1 - x) * (D_I / 0.24) ** 2) ** 0.1
+        return (
+            single * (1 - x) ** 0.8 * coil * (1 + 4.863 * (-np.log(reduced) * x / (1 - x)) ** 0.836)
+        )
+
+    def shah(x):
+        return single * ((1 - x) ** 0.8 + 3.8 * x**0.76 * (1 - x) ** 0.04 / reduced**0.38)
+
+    assert found["Colorado et al. (2011)"]["nu"][20] == pytest.approx(balanced(colorado), rel=1e-3)
+    assert found["Shah (1979)"]["nu"][20] == pytest.approx(balanced(shah), rel=1e-3)
+    assert len(found["Shah (1979)"]["outside_range"]) == 30
+    assert (
+        "the bore in mm is 6.22, and its source has 7 to 40"
+        in found["Shah (1979)"]["outside_because"]
+    )
 
 
 def test_simulated_duty_follows_the_fit(exact):

@@ -1,0 +1,164 @@
+"""A resistance that is left over beyond the wall's and the two films'."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import fdtri
+
+from coilrig.analysis.checks.causes import MATTERS, Cause
+from coilrig.analysis.fitting.correlation import Fit
+from coilrig.analysis.fitting.estimates import span
+from coilrig.analysis.fitting.laws import FOULING_NAME
+from coilrig.analysis.points.findings import Finding, extent, finding
+from coilrig.analysis.points.marched import films_by
+from coilrig.analysis.points.reduction import Points
+from coilrig.analysis.points.steady import Index
+from coilrig.analysis.uncertainty.propagation import COVERAGE, Propagation
+from coilrig.physics.arrays import Array, as_array
+from coilrig.physics.films.condensing import SHAH
+from coilrig.physics.films.single_phase import by_regime, turbulence
+from coilrig.rig.model import Rig
+
+_LEAST_POINTS = 8
+_LEAST_SPAN = 1.1  # of each film; one that does not change cannot be told from a constant
+_ROUGHNESS = 1e-3  # of U, that any law leaves in exact data
+_CONFIDENCE = 0.999
+_POOR = 0.7  # of a smooth tube's turbulent film, which the published laws give within a fifth
+_EXPONENTS = np.linspace(0.0, 1.4, 141)
+_AS_PUBLISHED = 0.15  # in the logarithm of a film
+_FACTORS = (0.5, 2.0)  # on the annulus's law
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """`points` at `rows` are the study's points `numbers`, perhaps reduced by a better method."""
+
+    points: Points
+    rows: Index
+    numbers: Index
+
+
+def measured_fouling(joint: Fit, points: Points) -> Iterator[Cause]:
+    """What the joint fit found, where it was asked to and it matters."""
+    value, rows = joint.value(FOULING_NAME), joint.law.rows
+    width, wall = (
+        joint.estimate.half_width(joint.gradient(FOULING_NAME)),
+        points.exchanger.surface.wall,
+    )
+    assert wall is not None
+    share = value * joint.law.film(joint.constants, points) / wall.ratio
+    if value > width and share.max() > MATTERS:
+        message = (
+            f"The joint fit finds {value:.2e} ± {width:.1e} m2 K/W of fouling on the outer area, "
+            "and its film is free of it. The points' films and the energy-balance fit are not, and "
+            f"are {extent(100 * share / (1 + share), '.0f')} % low. To mend them, state "
+            f'fouling = "{value:.2e} m2 K/W" under [method].'
+        )
+        yield Cause(finding("fouling", message, rows), spares_joint=True)
+
+
+def check_fouling(rig: Rig, errors: Propagation, evidence: Evidence) -> Iterator[Cause | Finding]:
+    """Films change with the flows and fouling does not, so it shows as a constant in 1/U.
+
+    A film that is no pure power of Re looks like one too. So there is no finding unless the film
+    is poorer than a published law's, and either no clean film of any shape fits nearly as well,
+    or taking the constant away leaves both published laws as they stand.
+    """
+    points, rows = evidence.points, evidence.rows
+    if not len(rows) or (published := _published_film(rig, points, rows)) is None:
+        return
+    ratio = points["alpha_tube_w_m2k"][rows] / published
+    if not np.isfinite(ratio).all() or np.median(ratio) > 1 - MATTERS:
+        return
+    wall, duct = points.exchanger.surface.wall, points.exchanger.surface.tube
+    assert wall and duct
+    cure = (
+        'Clean the tube; or state it as method.fouling, or measure it with fouling = "fit" on '
+        "points that vary both flows."
+    )
+    film = wall.ratio / points["alpha_tube_w_m2k"][rows]
+    left = _constant(errors, evidence, published)
+    if left and (left / film).max() > MATTERS:
+        message = (
+            f"About {left:.2e} m2 K/W on the outer area changes with neither flow, beyond the "
+            f"wall's {wall.resistance:.2e}. That is fouling, or a wall that conducts less than "
+            f"stated, and it makes the tube's film {extent(100 * left / film, '.0f')} % low. {cure}"
+        )
+        yield Cause(finding("fouling", message, evidence.numbers))
+        return
+    single = points.exchanger.service.changing is None and points.exchanger.surface.plain
+    doubts = errors.changes(
+        lambda at: np.log(at["alpha_tube_w_m2k"][evidence.numbers]), evidence.numbers
+    )
+    doubt = COVERAGE * np.sqrt(sum(np.nan_to_num(each) ** 2 for each in doubts.values()))
+    poor = (np.log(ratio) < np.minimum(np.log(_POOR), -doubt)) & (
+        turbulence(points["re_tube"][rows], duct) == 1
+    )
+    if single and poor.mean() >= 0.5:
+        message = (
+            f"The tube's film is only {extent(100 * ratio[poor], '.0f')} % of a smooth tube's, as "
+            f"if {np.median((film * (1 - ratio))[poor]):.1e} m2 K/W were left over on the outer "
+            "area. These points cannot tell fouling from a poor film, or from an annulus film far "
+            f"below its law. {cure}"
+        )
+        yield finding("low-film", message, evidence.numbers, "note")
+
+
+def _published_film(rig: Rig, points: Points, rows: Index) -> Array | None:
+    """None for boiling, where no law is good enough to judge by."""
+    service, duct = points.exchanger.service, points.exchanger.surface.tube
+    if duct is None or not {"nu_tube", "pr_tube"} <= points.results.keys():
+        return None
+    if service.changing == "tube":
+        return films_by([SHAH], rig, points, rows)[0] if service.hot == "tube" else None
+    nu = by_regime(points["re_tube"][rows], points["pr_tube"][rows], duct, True)
+    return as_array(nu * points["alpha_tube_w_m2k"][rows] / points["nu_tube"][rows])
+
+
+def _constant(errors: Propagation, evidence: Evidence, published: Array) -> float | None:
+    """The constant resistance that 1/U calls for, if it does beyond doubt."""
+    points, rows = evidence.points, evidence.rows
+    u, outer, re, pr = (
+        points[key][rows] for key in ("u_w_m2k", "alpha_annulus_w_m2k", "re_tube", "pr_tube")
+    )
+    if len(rows) < _LEAST_POINTS or min(span(outer), span(published)) < _LEAST_SPAN:
+        return None
+    conduction = points["alpha_tube_w_m2k"][rows] / points["nu_tube"][rows]
+    powers = (re / np.median(re)) ** _EXPONENTS[:, np.newaxis]
+    shapes = published * (re / np.median(re)) ** -0.7, conduction * pr**0.3, conduction * pr**0.4
+    inner = np.concatenate([np.median(shape) / (shape * powers) for shape in shapes])
+    wall = points.exchanger.surface.wall
+    assert wall is not None
+    scale = float(np.median(u))
+    design = (
+        np.stack(np.broadcast_arrays(scale / outer, inner, 1.0), axis=-1)
+        * (u / scale)[:, np.newaxis]
+    )
+    target, ratio = 1 - u * wall.resistance, wall.ratio
+    clean, _, _ = _best(design[..., :2], target)
+    fouled, terms, inverse = _best(design, target)
+    freedom = len(rows) - 4
+    scatter, beyond = fouled / freedom + _ROUGHNESS**2, fdtri(1, freedom, _CONFIDENCE)
+    if (clean - fouled) / scatter < beyond:  # scatter hides the shape, so go by the levels
+        as_published = np.column_stack([scale / outer, scale * ratio / published, np.ones(len(u))])
+        squares, terms, inverse = _best(
+            (as_published * (u / scale)[:, np.newaxis])[np.newaxis], target
+        )
+        stands = (np.abs(np.log(terms[:2])) < _AS_PUBLISHED).all() and squares < clean + 2 * scatter
+        if not (stands and terms[2] ** 2 > beyond * scatter * inverse[2] @ inverse[2]):
+            return None
+    numbers = evidence.numbers
+    changes = errors.changes(lambda at: np.log(at["u_w_m2k"][numbers]), numbers).values()
+    bias = np.sqrt(sum((inverse[2] @ np.nan_to_num(change)) ** 2 for change in changes))
+    plausible = _FACTORS[0] < terms[0] < _FACTORS[1] and terms[1] > 0
+    return float(terms[2] / scale) if plausible and terms[2] > COVERAGE * bias else None
+
+
+def _best(designs: Array, target: Array) -> tuple[float, Array, Array]:
+    """Of a stack of linear fits: the least sum of squares, its terms and its design's inverse."""
+    inverses = np.linalg.pinv(designs)
+    terms = inverses @ target
+    squares = ((np.einsum("kij,kj->ki", designs, terms) - target) ** 2).sum(axis=1)
+    best = int(squares.argmin())
+    return float(squares[best]), terms[best], inverses[best]
