@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from coilrig_fw.drivers.base import Driver
     from coilrig_fw.schedule import Schedule
 
-_NO_VALUES = (None,) * len(sample.ONLINE)
+_NO_VALUES = (None,) * 8  # as many as a double pipe's service gives
 _ANY_NUMBER = (-1e37, 1e37)
 
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from coilrig_fw.drivers.base import Port
 
 
-_MODULES = {"34970a": "agilent34970a"}  # every other driver's module bears its own name
+MODULES = {"34970a": "agilent34970a"}  # every other driver's module bears its own name
 
 
 class Unopened(Driver):
@@ -36,7 +36,7 @@ def build_drivers(sources: "list[dict[str, Any]]", port: "Port") -> "list[Driver
 def _build(settings: "dict[str, Any]", port: "Port") -> Driver:
     kind = settings["driver"]
     try:
-        module = __import__("coilrig_fw.drivers." + _MODULES.get(kind, kind), None, None, ["build"])
+        module = __import__("coilrig_fw.drivers." + MODULES.get(kind, kind), None, None, ["build"])
         return assemble(settings, lambda own: module.build(own, port))
     except Exception as error:  # ports differ in what they raise for a wrong pin or bus
         return Unopened(settings, "cannot open: %s" % error)

@@ -1,3 +1,3 @@
 """Code that runs unchanged on MicroPython and CPython. It does no I/O."""
 
-VERSION = "1.0.0"
+VERSION = "1.1.0"

@@ -4,7 +4,7 @@ from coilrig_core import flags
 from coilrig_core.alarms import Alarms
 from coilrig_core.bundle_parts import BundleError
 from coilrig_core.inputs import Inputs
-from coilrig_core.online.zones import U_PREDICTED, U
+from coilrig_core.online.zones import UA, U
 from coilrig_core.steady import Steadiness
 
 TYPE_CHECKING = False
@@ -38,11 +38,12 @@ class Monitor:
         self.bundle_id = bundle.id
         self.values = self._inputs.values  # of the latest sample, in default units
         self.online = self._exchanger.online
+        self._watched = UA if len(self.online) > UA else U  # its prediction comes next
         self.flags = self.alarms = 0
 
     def update(self, step_s: float, readings: "Sequence[Any]") -> None:
         """Take a sample that came `step_s` after the last one."""
-        inputs, online = self._inputs, self.online
+        inputs, online, at = self._inputs, self.online, self._watched
         inputs.update(readings)
         bits = self._exchanger.update(self.values)
         if inputs.out_of_table:
@@ -50,7 +51,7 @@ class Monitor:
         if self._steadiness.update(step_s, self.values):
             bits |= flags.STEADY
         self.flags = bits
-        self.alarms = self._alarms.update(step_s, self.values, online[U], online[U_PREDICTED])
+        self.alarms = self._alarms.update(step_s, self.values, online[at], online[at + 1])
 
 
 def _service(name: str) -> "type[Exchanger]":

@@ -23,6 +23,8 @@ ONLINE = (
     "alpha_annulus_w_m2k",
     "alpha_tube_w_m2k",
     "re_tube",
+    "ua_w_k",  # a sample may end before this one
+    "ua_predicted_w_k",
 )
 
 HEAD = "<IIIHIIHIBB"
@@ -47,18 +49,19 @@ class Packer:
     """Packs the samples of one set of channels."""
 
     def __init__(self, channels: "Sequence[str]") -> None:
-        layout = HEAD + "f" * len(ONLINE) + "BBf" * len(channels)
-        self._fields: "list[Any]" = [layout]  # the arguments of struct.pack
-        self._fields += [0] * 8 + [len(ONLINE), len(channels)]
-        self._fields += [_NAN] * len(ONLINE)
+        self._fields: "list[Any]" = [0] * 10 + [len(channels)]  # the arguments of struct.pack
         for name in channels:
-            self._fields += [quantities.NAMES.index(name), 0, _NAN]
+            self._fields += [quantities.NAMES.index(name), 0, 0]
 
     def pack(
         self, head: "Sequence[int]", online: "Sequence[float | None]", readings: "Sequence[Any]"
     ) -> bytes:
         """`head` is the first eight fields; each reading has a `status` and a `value`."""
         fields, at, lowest, largest = self._fields, 11, _LOWEST, _LARGEST
+        if fields[9] != len(online):  # at first, and when a push has changed the service
+            layout = HEAD + "f" * len(online) + "BBf" * len(readings)
+            fields[at : at + fields[9]] = online
+            fields[0], fields[9] = layout, len(online)
         fields[1:9] = head
         for value in online:
             fields[at] = value if value is not None and lowest < value < largest else _NAN
@@ -113,7 +116,7 @@ def identify(record: bytes) -> "tuple[int, int]":
 
 def channels(record: bytes) -> "list[str]":
     """The quantities that this firmware's own sample has readings of."""
-    first = _HEAD_SIZE + 4 * len(ONLINE)
+    first = _HEAD_SIZE + 4 * record[_HEAD_SIZE - 2]
     return [quantities.NAMES[record[at]] for at in range(first, len(record), 6)]
 
 

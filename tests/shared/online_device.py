@@ -45,7 +45,7 @@ class Device:
             if reading.quantity == dead:
                 reading.fail(status.OPEN)
         self.monitor.update(10.0, self.readings)
-        return dict(zip(sample.ONLINE, self.monitor.online, strict=True))
+        return dict(zip(sample.ONLINE, self.monitor.online, strict=False))
 
     @property
     def flags(self):

@@ -94,7 +94,7 @@ def test_a_sample_keeps_its_numbers_and_its_gaps():
     online = (41.5, None, float("inf"), 1e39, 0.0, -2.0, 3.0, float("nan"))
     read = sample.from_body(frames.decode(sample.to_frame(packed(online=online)))[3])
     assert (read.boot, read.seq, read.uptime_ms, read.boot_time) == (7, 9, 86400250, None)
-    assert list(read.online.values()) == [41.5, None, None, None, 0.0, -2.0, 3.0, None]
+    assert list(read.online.values()) == [41.5, None, None, None, 0.0, -2.0, 3.0, *[None] * 3]
     assert read.raw == {"t_tube_out": 24.25, "p_tube": None}
     assert read.status == {"t_tube_out": status.OK, "p_tube": status.OPEN}
 

@@ -2,6 +2,7 @@
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from coilrig.bundle.laws import Coefficients, Law, OverallCoefficients
 from coilrig.rig.model import RIG_ID
 
 _U32 = 0xFFFFFFFF
@@ -18,10 +19,34 @@ class Correlation(_Reported):
     annulus_factor: float
     re_range: tuple[float, float] | None
     fit: str
+    annulus: tuple[float, float, float] | None = None
+    fouling: float = 0.0
 
     def __str__(self) -> str:
-        factor = f", annulus factor {self.annulus_factor:.4g}" * (self.annulus_factor != 1)
-        return f"Nu = {self.a:.5g} Re^{self.b:.5g} Pr^{self.c:.5g}{factor}"
+        text = f"Nu = {self.a:.5g} Re^{self.b:.5g} Pr^{self.c:.5g}"
+        text += f", annulus factor {self.annulus_factor:.4g}" * (self.annulus_factor != 1)
+        text += ", with a fitted annulus law" * bool(self.annulus)
+        return text + f", fouling {self.fouling:.3g} m2 K/W" * bool(self.fouling)
+
+    def coefficients(self) -> Law:
+        return Coefficients(**self.model_dump())
+
+
+class Overall(_Reported):
+    r0_k_w: float
+    r_tube: float
+    r_annulus: float
+    exponent: float
+    ranges: dict[str, tuple[float, float]]
+    fit: str
+
+    def __str__(self) -> str:
+        by_flow = {"flow_tube": self.r_tube, "flow_annulus": self.r_annulus}
+        terms = [f" + {r:.5g} {name}^-{self.exponent:.3g}" for name, r in by_flow.items() if r]
+        return f"1/UA = {self.r0_k_w:.5g}{''.join(terms)} K/W"
+
+    def coefficients(self) -> Law:
+        return OverallCoefficients(**self.model_dump())
 
 
 class About(_Reported):
@@ -31,6 +56,13 @@ class About(_Reported):
     exchanger: str
     calibration: str
     correlation: Correlation | None
+    overall: Overall | None = None  # in place of a correlation
+    lacks: str | None = None  # what the device cannot compute for this rig, and why
+
+    @property
+    def law(self) -> Correlation | Overall | None:
+        """What it predicts U from."""
+        return self.correlation or self.overall
 
 
 class DeviceStatus(_Reported):
@@ -64,6 +96,14 @@ class DeviceStatus(_Reported):
     @property
     def correlation(self) -> Correlation | None:
         return self.about.correlation if self.about else None
+
+    @property
+    def law(self) -> Correlation | Overall | None:
+        return self.about.law if self.about else None
+
+    @property
+    def is_first_release(self) -> bool:
+        return self.firmware == "1.0.0"
 
 
 def parse_status(body: bytes) -> DeviceStatus | None:

@@ -1,84 +1,139 @@
 """Building the bundle that a device computes with."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from coilrig.bundle.tables import Table, correlation_table, exchanger_tables
+from coilrig.bundle import double_pipe, general, settings
+from coilrig.bundle.laws import Coefficients as Coefficients
+from coilrig.bundle.laws import Law, OverallCoefficients
+from coilrig.bundle.readings import Readings
+from coilrig.bundle.tables import Table, power_table
 from coilrig.errors import CoilrigError
-from coilrig.physics.films.laws import PowerLaw, SinglePhaseLaw
-from coilrig.rig.flows import INLETS, ROOM_C
-from coilrig.rig.identity import calibration_hash, exchanger_hash, wired_signals
+from coilrig.physics.films.laws import PowerLaw
+from coilrig.physics.streams import SIDES
+from coilrig.rig.identity import calibration_hash, exchanger_hash
 from coilrig.rig.model import Rig
-from coilrig.rig.units import Amount, Unit
 from coilrig_core import bundle
-from coilrig_core.inputs import VOLUME
+from coilrig_core.online.general.sheets import STRETCH
 
-_NO_LIMIT = 1e30  # infinity, for JSON and for 32-bit floats
-
-
-@dataclass(frozen=True)
-class Coefficients:
-    """The tube side's Nu = a Re^b Pr^c, with the factor on the annulus film that goes with it."""
-
-    a: float
-    b: float
-    c: float
-    annulus_factor: float = 1.0
-    re_range: tuple[float, float] | None = None
-    fit: str = "rig file"  # where they come from
+_MOST_NUMBERS = (4200, 2400, 1800, 1200, 600)  # in a table: the first with which the bundle fits
+_ROOM_FOR_A_LAW = 800  # bytes
+_LAW_TABLES = ("nu_tube", "nu_fitted")
+# How far beyond the points that it was fitted on an overall law goes unflagged.
+_FLOW_MARGIN, _MARGIN_K = 0.05, 5.0
 
 
-def build_bundle(rig: Rig, coefficients: Coefficients | None = None) -> bytes:
-    """Without `coefficients` it holds the rig file's [correlation], if there is one."""
-    _check_inputs(rig)
+def build_bundle(rig: Rig, coefficients: Law | None = None) -> bytes:
+    """Without `coefficients` it holds the rig file's [correlation], if there is one.
+
+    A law that this exchanger cannot use is left out, and `about` says what the device lacks.
+    """
+    readings = Readings(rig)
     if coefficients is None and (stated := rig.correlation):
         coefficients = Coefficients(
             stated.a, stated.b, stated.c, stated.annulus_factor, stated.re_range
         )
-    meta = {
-        "service": rig.service,
+    meta: dict[str, Any] = {
         "about": {
             "service": rig.service,
             "exchanger": exchanger_hash(rig),
             "calibration": calibration_hash(rig),
         },
-        "inputs": _inputs(rig),
-        "exchanger": _exchanger(rig),
-        "steady": _steady(rig),
-        "alarms": _alarms(rig),
+        "inputs": settings.inputs(readings),
+        "steady": settings.steady(readings),
+        "alarms": settings.alarms(readings),
     }
-    return _pack(meta, exchanger_tables(rig), coefficients)
+    if double_pipe.suits(readings) and not (coefficients and _needs_general(coefficients)):
+        return _pack(meta, double_pipe.parts(readings, meta), coefficients)
+    for most in _MOST_NUMBERS:
+        tables = general.parts(readings, meta, most)
+        if lack := _lack(readings, tables):
+            meta["about"]["lacks"] = lack
+        if len(_packed(dict(meta), tables)) <= bundle.MAX_SIZE - _ROOM_FOR_A_LAW:
+            break
+    usable = coefficients and not _objection(meta, coefficients)
+    return _pack(meta, tables, coefficients if usable else None)
 
 
-def with_coefficients(data: bytes, coefficients: Coefficients) -> bytes:
-    """The same bundle with another tube-side correlation."""
+def with_coefficients(data: bytes, coefficients: Law) -> bytes:
+    """The same bundle with another law."""
     old = bundle.Bundle(data)
+    if objection := _objection(old.meta, coefficients):
+        raise CoilrigError(f"the device cannot use this fit: {objection}")
     tables = {
         table["name"]: Table(
             table["axes"],
             {name: np.array(values) for name, values in old.columns[table["name"]].items()},
         )
         for table in old.meta["tables"]
-        if table["name"] != "nu_tube"
+        if table["name"] not in _LAW_TABLES
     }
     return _pack(old.meta, tables, coefficients)
 
 
-def _pack(
-    meta: dict[str, Any], tables: dict[str, Table], coefficients: Coefficients | None
-) -> bytes:
-    meta["about"]["correlation"] = asdict(coefficients) if coefficients else None
-    if coefficients:
-        law = PowerLaw(coefficients.a, coefficients.b, coefficients.c)
-        tables = tables | {"nu_tube": correlation_table(law)}
-    meta["tables"] = [
-        {"name": name, "axes": table.axes, "columns": list(table.columns)}
-        for name, table in tables.items()
-    ]
-    columns = (values for table in tables.values() for values in table.columns.values())
-    data = bundle.pack(meta, b"".join(values.astype("<f4").tobytes() for values in columns))
+def is_general(meta: dict[str, Any]) -> bool:
+    """Whether a bundle is for the general services, which firmware 1.0.0 lacks."""
+    return "meters" in meta
+
+
+def _needs_general(law: Law) -> bool:
+    return isinstance(law, OverallCoefficients) or law.annulus is not None
+
+
+def _objection(meta: dict[str, Any], law: Law) -> str | None:
+    if not is_general(meta):
+        return "it needs other tables; add --rig RIG" if _needs_general(law) else None
+    shape = meta["exchanger"]
+    if isinstance(law, OverallCoefficients):
+        zoned = shape["changing"] == "tube"
+        return "an overall law is for one zone, and this tube has several" if zoned else None
+    if shape["wall"] is None or not shape["has_re"]:
+        return (
+            "a tube law needs the tube's diameters, length and wall, and its fluid's viscosity "
+            "and conductivity; state them, or push the overall fit"
+        )
+    if not (shape["parts_zones"] or law.annulus):
+        return "no law gives the annulus film; push the joint fit or the overall one"
+    return None
+
+
+def _lack(readings: Readings, tables: dict[str, Table]) -> str | None:
+    """The first thing that the device cannot compute, and why. It has to fit a status frame."""
+    model = readings.rig.model
+    if unread := readings.unread:
+        return f"no U: no channel with a source reads {', '.join(unread[:3])}"
+    for side in SIDES:
+        if side != model.service.changing and not tables[side].columns[STRETCH].any():
+            return f"no properties: the {side}'s fluid has none at this p_{side}"
+    if not model.surface.area:
+        return "UA in place of U: the rig file gives no area"
+    if not (model.surface.wall and model.has_nusselt("tube")):
+        return "no tube Nu: that needs the tube's size and wall, viscosity and conductivity"
+    if model.annulus.film is None:
+        return "no films until a joint fit is pushed: no law gives the annulus's"
+    return None
+
+
+def _pack(meta: dict[str, Any], tables: dict[str, Table], law: Law | None) -> bytes:
+    about, shape = meta["about"], meta["exchanger"]
+    about["correlation"], shape["wall"] = None, shape.pop("clean_wall", shape["wall"])
+    for place, key in ((about, "overall"), (meta, "overall"), (meta, "tables")):
+        place.pop(key, None)
+    if isinstance(law, OverallCoefficients):
+        ranges = {name: [float(f"{x:.4g}") for x in ends] for name, ends in law.ranges.items()}
+        about["overall"] = asdict(law) | {"ranges": ranges}
+        meta["overall"] = _overall(law, ranges, shape["changing"])
+    elif law:
+        optional = ("annulus", "fouling")  # each key takes a board's memory
+        about["correlation"] = {k: v for k, v in asdict(law).items() if v or k not in optional}
+        tables = tables | {"nu_tube": power_table(PowerLaw(law.a, law.b, law.c))}
+        if law.annulus:
+            tables["nu_fitted"] = power_table(PowerLaw(*law.annulus))
+        if law.fouling:
+            shape["clean_wall"], shape["wall"] = shape["wall"], shape["wall"] + law.fouling
+    data = _packed(meta, tables)
     try:
         bundle.Bundle(data)
     except bundle.BundleError as error:
@@ -89,105 +144,27 @@ def _pack(
     return data
 
 
-def _units(rig: Rig) -> dict[str, Unit]:
-    """The unit of every quantity that the device has a value for."""
-    wired = {name: rig.channels[name].unit for name in wired_signals(rig)}
-    return wired | {name: amount.unit for name, amount in rig.constants.items()}
-
-
-def _check_inputs(rig: Rig) -> None:
-    units = _units(rig)
-    needed = dict.fromkeys(rig.required, f"{rig.service} service")
-    needed |= dict.fromkeys(rig.alarms.limits, "an alarm limit")
-    for name, unit in units.items():
-        if unit.gauge:
-            needed["p_ambient"] = f"the gauge pressure {name}"
-        if unit.dimension == "volume flow" and name in INLETS:
-            needed[INLETS[name]] = f"the volume flow {name}"
-    for name, reason in needed.items():
-        if name not in units:
-            raise CoilrigError(
-                f"the device needs {name} for {reason}, and nothing reads it. In the rig file, "
-                f"give [channels.{name}] a source, or state {name} under [constants]"
-            )
-
-
-def _key(name: str, unit: Unit) -> str:
-    return name + VOLUME if unit.dimension == "volume flow" else name
-
-
-def _inputs(rig: Rig) -> dict[str, Any]:
-    units = _units(rig)
-    channels = {}
-    for name, signal in wired_signals(rig).items():
-        unit = units[name]
-        first, *rest = rig.channels[name].coefficients
-        scaled = [unit.to_default(first), *(each * unit.scale for each in rest)]
-        channels[name] = [_key(name, unit), signal, scaled]
-    constants = {_key(name, each.unit): each.default for name, each in rig.constants.items()}
-    limited = {*rig.steady.limits, *rig.alarms.limits}  # a limit may be stated by volume
-    flows = []
-    for name, unit in units.items():
-        by_volume = unit.dimension == "volume flow"
-        if by_volume or (unit.dimension == "mass flow" and name in limited):
-            inlet = INLETS.get(name, "")
-            if inlet not in units:
-                inlet, constants["t_room"] = "t_room", ROOM_C
-            flows.append([name, by_volume, inlet, "tube" if name == "flow_tube" else "annulus"])
-    gauges = [name for name, unit in units.items() if unit.gauge]
-    return {"channels": channels, "constants": constants, "gauges": gauges, "flows": flows}
-
-
-def _exchanger(rig: Rig) -> dict[str, Any]:
-    surface, law = rig.exchanger, rig.model.annulus.film
-    assert surface.wall and surface.annulus and isinstance(law, SinglePhaseLaw)
-    low, high = law.re_range(surface.annulus)
-    return {
-        "area": surface.area,
-        "wall": surface.wall.resistance,
-        "ratio": surface.wall.ratio,
-        "annulus_range": [low, min(high, _NO_LIMIT)],
-        "counterflow": rig.model.arrangement.counterflow,
-    }
-
-
-def _as_step(amount: Amount, unit: Unit) -> float:
-    """A small difference in the dimension of `unit`; 1 kg a litre serves for a threshold."""
-    litres = {"volume flow": 1e3, "mass flow": 1.0}
-    return amount.difference * litres.get(amount.unit.dimension, 1) / litres.get(unit.dimension, 1)
-
-
-def _steady(rig: Rig) -> dict[str, Any]:
-    wired = wired_signals(rig)
-    limits = [
-        [
-            _key(name, limit.drift.unit),
-            limit.drift.difference / 60,
-            _as_step(limit.scatter, limit.drift.unit),
-        ]
-        for name, limit in rig.steady.limits.items()
-        if name in wired
+def _packed(meta: dict[str, Any], tables: dict[str, Table]) -> bytes:
+    meta["tables"] = [
+        {"name": name, "axes": table.axes, "columns": list(table.columns)}
+        for name, table in tables.items()
     ]
-    return {"hold_s": rig.steady.hold, "limits": limits}
+    columns = (values for table in tables.values() for values in table.columns.values())
+    return bundle.pack(meta, b"".join(values.astype("<f4").tobytes() for values in columns))
 
 
-def _alarms(rig: Rig) -> dict[str, Any]:
-    alarms = rig.alarms
-    limits = [
-        [
-            name,
-            _key(name, edge.unit),
-            sign,
-            edge.default,
-            edge.default - sign * _as_step(limit.hysteresis, edge.unit),
-        ]
-        for name, limit in alarms.limits.items()
-        for sign, edge in ((1, limit.high), (-1, limit.low))
-        if edge
+def _overall(
+    law: OverallCoefficients, ranges: dict[str, list[float]], changing: str | None
+) -> list[Any]:
+    """The arguments of the device's `_predict_overall`."""
+
+    def widened(name: str, share: float, step: float) -> list[float] | None:
+        ends = ranges.get(name)
+        return ends and [ends[0] * (1 - share) - step, ends[1] * (1 + share) + step]
+
+    by_side = [
+        [side, r, widened(f"flow_{side}", _FLOW_MARGIN, 0), widened(f"t_{side}_in", 0, _MARGIN_K)]
+        for side, r in zip(SIDES, (law.r_tube, law.r_annulus), strict=True)
+        if side != changing
     ]
-    return {
-        "u_deviation": alarms.u_deviation,
-        "u_clear": alarms.u_clear,
-        "u_delay_s": alarms.u_delay,
-        "limits": limits,
-    }
+    return [law.r0_k_w, law.exponent, by_side, changing and widened("t_sat_c", 0, _MARGIN_K)]

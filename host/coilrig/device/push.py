@@ -5,7 +5,8 @@ import re
 
 from coilrig.acquire.client import Client, Refused
 from coilrig.acquire.status import DeviceStatus
-from coilrig.bundle.building import Coefficients, build_bundle, with_coefficients
+from coilrig.bundle.building import build_bundle, is_general, with_coefficients
+from coilrig.bundle.laws import Coefficients, Law
 from coilrig.errors import CoilrigError
 from coilrig.progress import Progress, silent
 from coilrig.rig.identity import calibration_hash, exchanger_hash
@@ -14,11 +15,15 @@ from coilrig_core.bundle import MAX_SIZE, Bundle, BundleError
 
 _PART_BYTES = 126  # in base64, with its signature, this just fits a command frame
 _TRIES = 3
+_FLASH_AGAIN = (
+    "the device keeps its present bundle: its firmware cannot compute this exchanger or this fit. "
+    "Run `coilrig flash` again with this rig file, and then push"
+)
 
 
 def push(
     client: Client,
-    coefficients: Coefficients | None,
+    coefficients: Law | None,
     *,
     fitted_on: Rig | None = None,
     rig: Rig | None = None,
@@ -50,13 +55,16 @@ def push(
             f"{cure}, or add --force to send them anyway"
         )
     if rig is not None:
-        if coefficients is None and status.about and status.about.exchanger == exchanger:
-            coefficients = _pushed_coefficients(status)
-        data = build_bundle(rig, coefficients)
+        same = status.about and status.about.exchanger == exchanger
+        data = build_bundle(rig, coefficients or (_pushed_coefficients(status) if same else None))
+        if coefficients:  # building leaves out a law that cannot be used, and this says why
+            data = with_coefficients(data, coefficients)
     elif coefficients is not None:
         data = with_coefficients(read_bundle(client, progress), coefficients)
     else:
         raise CoilrigError("nothing to push; give RESULT.json, --rig RIG or --rollback")
+    if status.is_first_release and is_general(Bundle(data).meta):
+        raise Refused(_FLASH_AGAIN)  # it would refuse too, but perhaps for want of memory
     return send_bundle(client, data, progress)
 
 
@@ -71,12 +79,12 @@ def calibration_doubt(status: DeviceStatus, fitted_on: Rig) -> str | None:
     )
 
 
-def _pushed_coefficients(status: DeviceStatus) -> Coefficients | None:
+def _pushed_coefficients(status: DeviceStatus) -> Law | None:
     """A new calibration or alarm limit should not cost the device its fitted correlation."""
-    held = status.correlation
+    held = status.law
     if held is None or held.fit == Coefficients.fit:
         return None
-    return Coefficients(**held.model_dump())
+    return held.coefficients()
 
 
 def send_bundle(client: Client, data: bytes, progress: Progress = silent) -> DeviceStatus:
@@ -90,6 +98,8 @@ def send_bundle(client: Client, data: bytes, progress: Progress = silent) -> Dev
                 if tries_left:
                     continue
                 cure = "it is short of memory. Restart it or run `coilrig flash`, and push again"
+            elif "ImportError" in str(refusal):
+                raise Refused(_FLASH_AGAIN) from refusal
             elif re.search(r"ENOSPC|\b28$", str(refusal)):
                 cure = "its flash is full. Remove files of your own (mpremote ls, mpremote rm)"
             else:

@@ -9,7 +9,7 @@ from coilrig.device.doctor.sensors import sensor_findings
 from coilrig.live.wording import MISSING, figures, label, unit_text
 from coilrig.rig.identity import wired_signals
 from coilrig.rig.model import Rig
-from coilrig.views.device_status import ONLINE_LABELS
+from coilrig.views.device_status import online_labels
 from coilrig_core import flags, status
 from coilrig_core.sample import Sample
 
@@ -36,7 +36,7 @@ def hand_read(rig: Rig) -> list[str]:
 
 def online_values(rig: Rig, sample: Sample | None) -> list[Entry]:
     entries = []
-    for key, (name, unit, style) in ONLINE_LABELS.items():
+    for key, (name, unit, style) in online_labels(has_area=bool(rig.exchanger.area)).items():
         if key != "t_sat_c" or rig.model.service.changing:
             value = sample.online[key] if sample else None
             text = MISSING if value is None else format(value, style)

@@ -17,7 +17,17 @@ ONLINE_LABELS = {
     "lmtd_k": ("LMTD", "K", ".2f"),
     "u_w_m2k": ("U measured", "W/(m² K)", ".0f"),
     "u_predicted_w_m2k": ("U predicted", "W/(m² K)", ".0f"),
+    "ua_w_k": ("UA measured", "W/K", ".1f"),
+    "ua_predicted_w_k": ("UA predicted", "W/K", ".1f"),
 }
+_U_KEYS = ("u_w_m2k", "u_predicted_w_m2k")
+_UA_KEYS = ("ua_w_k", "ua_predicted_w_k")
+
+
+def online_labels(*, has_area: bool) -> dict[str, tuple[str, str, str]]:
+    """UA stands in for U where the area is not known."""
+    hidden = _UA_KEYS if has_area else _U_KEYS
+    return {key: label for key, label in ONLINE_LABELS.items() if key not in hidden}
 
 
 def status_document(device: DeviceStatus, sample: Sample | None) -> dict[str, Any]:
@@ -51,7 +61,7 @@ def spool_time(device: DeviceStatus) -> str | None:
 
 
 def _device_rows(device: DeviceStatus) -> list[tuple[str, str]]:
-    minutes, fit = device.uptime_ms // 60000, device.correlation
+    minutes, fit = device.uptime_ms // 60000, device.law
     rows = [
         ("rig", device.rig),
         ("firmware", f"{device.firmware} on {device.runtime}, {device.board}"),
@@ -61,8 +71,10 @@ def _device_rows(device: DeviceStatus) -> list[tuple[str, str]]:
         ("bundle", device.bundle or "none"),
         ("correlation", f"{fit} ({fit.fit})" if fit else "none, so U is not predicted"),
     ]
-    if fit and fit.re_range:
-        rows.append(("valid for", f"Re {fit.re_range[0]:,.0f} to {fit.re_range[1]:,.0f}"))
+    if device.correlation and (span := device.correlation.re_range):
+        rows.append(("valid for", f"Re {span[0]:,.0f} to {span[1]:,.0f}"))
+    if device.about and device.about.lacks:
+        rows.append(("it gives", device.about.lacks))
     if kept := spool_time(device):
         rows.append(("spool holds", kept))
     if device.overruns:
@@ -76,7 +88,8 @@ def _device_rows(device: DeviceStatus) -> list[tuple[str, str]]:
 
 def _sample_rows(device: DeviceStatus, sample: Sample) -> list[tuple[str, str]]:
     rows = [("", "")]
-    for key, (label, unit, style) in ONLINE_LABELS.items():
+    has_area = sample.online["u_w_m2k"] is not None or sample.online["ua_w_k"] is None
+    for key, (label, unit, style) in online_labels(has_area=has_area).items():
         value = sample.online[key]
         rows.append((label, "none" if value is None else f"{value:{style}} {unit}"))
     rows.append(("flags", ", ".join(flags.names(sample.flags, flags.FLAG_NAMES)) or "none"))

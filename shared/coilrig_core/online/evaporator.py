@@ -3,8 +3,9 @@
 from math import exp, log, sqrt
 
 from coilrig_core import flags
+from coilrig_core.online.boiling import boil
 from coilrig_core.online.two_phase import TwoPhase
-from coilrig_core.online.zones import FILM, Undefined, lmtd, need
+from coilrig_core.online.zones import FILM, Undefined, need
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ class Service(TwoPhase):
         self.annulus(values, -1, True)
 
     def balance(self, values: "Values") -> None:
-        t_sat, duty, first, second = self.t_sat, self.gain, self.first, self.second
+        t_sat, duty = self.t_sat, self.gain
         t_in, flow = need(values, "t_tube_in"), need(values, "flow_tube")
         superheat = need(values, "t_tube_out") - t_sat
         if flow <= 0:
@@ -38,18 +39,13 @@ class Service(TwoPhase):
             reheat = self.superheat_enthalpy(superheat)
             flow = duty / (preheat + latent_heat + reheat)
             q_superheat = flow * reheat
-        q_preheat = flow * preheat
-        q_boil = duty - q_preheat - q_superheat
-        if q_boil <= 0:
-            raise Undefined(flags.NO_DUTY)
-        rise_per_watt = (second - first) / duty
-        at_start = first + q_preheat * rise_per_watt - t_sat
-        at_end = second - q_superheat * rise_per_watt - t_sat
-        mean_difference = lmtd(at_start, at_end)
+        first, second = self.first - t_sat, self.second - t_sat
+        q_boil, mean_difference, ua_preheat, ua_superheat = boil(
+            duty, flow * preheat, q_superheat, t_sat - t_in, superheat, first, second
+        )
         film = self.subcooled_resistance.at((t_in + t_sat) / 2)[0]
-        area = self.area - q_preheat / lmtd(first - t_in, at_start) * (self.outer + film)
-        if q_superheat:
-            ua_superheat = q_superheat / lmtd(at_end, second - t_sat - superheat)
+        area = self.area - ua_preheat * (self.outer + film)
+        if ua_superheat:
             area -= ua_superheat * (self.outer + self._steam_resistance(flow, sqrt(superheat / 2)))
         self.close(q_boil, mean_difference, area, flow * re_per_flow, log_pr, conduction)
 

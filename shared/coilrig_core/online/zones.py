@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 # Places in `Exchanger.online`, in the order of sample.ONLINE.
 T_SAT, Q, LMTD, U, U_PREDICTED, ALPHA_ANNULUS, ALPHA_TUBE, RE_TUBE = range(8)
+UA, UA_PREDICTED = 8, 9  # only the general services give these
 
 # The columns from which a film follows: Re for 1 kg/s, ln Pr, and k / d, the film at Nu = 1.
 FILM = ("re_per_flow", "log_pr", "conduction")
@@ -96,8 +97,9 @@ class Exchanger:
 
     def annulus(self, values: "Values", sign: int, is_duty: bool) -> None:
         """`sign` is 1 where the annulus takes up heat. With `is_duty` its gain is reported."""
-        t_in, t_out = need(values, "t_annulus_in"), need(values, "t_annulus_out")
-        flow = need(values, "flow_annulus")
+        t_in, t_out, flow = values["t_annulus_in"], values["t_annulus_out"], values["flow_annulus"]
+        if t_in is None or t_out is None or flow is None:  # quicker than three calls of `need`
+            raise Undefined(flags.MISSING_INPUT)
         if flow <= 0:
             raise Undefined(flags.NO_DUTY)
         cp, re_per_flow, log_pr, conduction = self._annulus.at((t_in + t_out) / 2)

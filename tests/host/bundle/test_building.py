@@ -1,23 +1,63 @@
 import json
+from dataclasses import replace
 
 import pytest
 
 from coilrig.bundle.building import Coefficients, build_bundle, with_coefficients
+from coilrig.bundle.laws import OverallCoefficients
 from coilrig.device.results import read_fit
 from coilrig.errors import CoilrigError
 from coilrig.rig.loader import PRESETS, load_rig
 from coilrig_core import flags
-from coilrig_core.bundle import MAX_SIZE
+from coilrig_core.bundle import MAX_SIZE, Bundle
 from tests.shared.online_device import CHECK_POINT, Device, rig_like
 
 FIT = Coefficients(1.7, 0.69, 0.33, 1.1, (7000.0, 23000.0), "joint")
+OVERALL = OverallCoefficients(4e-3, 1e-3, 8e-4, 0.8, {"flow_tube": (0.02, 0.06)})
 
 
-@pytest.mark.parametrize("preset", PRESETS[:3])
+@pytest.mark.parametrize("preset", PRESETS)
 def test_swapping_the_correlation_is_the_same_as_building_afresh(preset):
     rig = load_rig(preset)
-    assert with_coefficients(build_bundle(rig), FIT) == build_bundle(rig, FIT)
-    assert len(build_bundle(rig, FIT)) < MAX_SIZE - 2000  # room for more channels and limits
+    law = FIT if rig.model.annulus.film else OVERALL
+    assert with_coefficients(build_bundle(rig), law) == build_bundle(rig, law)
+    assert len(build_bundle(rig, law)) < MAX_SIZE - 2000  # room for more channels and limits
+
+
+def test_a_law_leaves_nothing_of_the_one_before():
+    rig = load_rig("steam-heater")
+    data = build_bundle(rig, replace(FIT, annulus=(9e3, 0.0, 0.0), fouling=1e-4))
+    for law in (OVERALL, FIT):
+        data = with_coefficients(data, law)
+        assert Bundle(data).meta == Bundle(build_bundle(rig, law)).meta
+
+
+@pytest.mark.parametrize(
+    ("preset", "law", "cure"),
+    [("unknown-bench", FIT, "push the overall fit"), ("double-pipe", OVERALL, "add --rig")],
+)
+def test_a_law_that_the_bundle_cannot_use_is_refused(preset, law, cure):
+    with pytest.raises(CoilrigError, match=cure):
+        with_coefficients(build_bundle(load_rig(preset)), law)
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        ("[method]", '[method]\nduty = "tube"'),
+        ("[method]", '[method]\nzone_film = "xin-ebadian"'),
+        (
+            "[geometry]",
+            '[fluids]\nannulus = { heat_capacity = "3500 J/(kg K)", density = "1 kg/L", '
+            'viscosity = "2 cP", conductivity = "0.5 W/(m K)" }\n[geometry]',
+        ),
+        ("[channels.flow_annulus]", '[channels.flow_annulus]\nmeter_at = "outlet"'),
+    ],
+)
+def test_what_the_first_services_would_get_wrong_names_a_service_that_they_lack(edit):
+    assert Bundle(build_bundle(rig_like("helical-condenser"))).meta["service"] == "condenser"
+    changed = Bundle(build_bundle(rig_like("helical-condenser", edit)))
+    assert changed.meta["service"] == "general.condenser"
 
 
 def test_a_gauge_pressure_without_an_ambient_is_an_error():

@@ -8,7 +8,9 @@ from coilrig_core import flags, sample
 
 def values_json(rig_id: str, record: bytes, quantities: "dict[str, float | None]") -> bytes:
     """`quantities` are the sample's calibrated readings, in default units."""
-    head = struct.unpack_from(sample.HEAD + "f" * len(sample.ONLINE), record)
+    head = struct.unpack_from(
+        sample.HEAD + "f" * struct.unpack_from(sample.HEAD, record)[8], record
+    )
     boot, seq, seconds, _, boot_time, _, bits, alarms = head[:8]
     about = {
         "rig": rig_id,

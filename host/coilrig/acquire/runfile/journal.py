@@ -42,6 +42,17 @@ def check_device(status: DeviceStatus, rig: Rig) -> list[str]:
     ]
 
 
+def reset_warning(status: DeviceStatus, rig: Rig | None) -> str | None:
+    """Without the rig file it is not known whether the device has a 34970A."""
+    used = {rig.sources[c.source].driver for c in rig.channels.values() if c.source} if rig else ()
+    if not status.is_first_release or (rig and "34970a" not in used):
+        return None
+    return (
+        f"firmware 1.0.0 sends *RST to {'its' if rig else 'any'} 34970A at each start and after a "
+        "fault, which opens the relays of every module in it. Run `coilrig flash` again"
+    )
+
+
 def _a(signal: str | None) -> str:
     return f"a {signal} signal" if signal else "nothing"
 
@@ -76,7 +87,7 @@ class Journal:
                 "both (`boot` tells them apart). Flash each with an id of its own, and record to "
                 "a new file"
             )
-        notes = [] if self._in_session else self._begin_session()
+        notes = [] if self._in_session else self._begin_session() + self._cautions(status)
         if self._file.add_boot(boot) and earlier:
             cause = {"boot": status.boot, "cause": status.reset, "crash": status.crash}
             self._file.add_event("reset", cause)
@@ -99,6 +110,11 @@ class Journal:
     @property
     def dropped(self) -> int:
         return sum(self._dropped.values())
+
+    def _cautions(self, status: DeviceStatus) -> list[str]:
+        lacks = status.about and status.about.lacks
+        found = reset_warning(status, self._rig), lacks and f"the device gives {lacks}"
+        return [each for each in found if each]
 
     def _begin_session(self) -> list[str]:
         notes = []

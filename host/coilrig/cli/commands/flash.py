@@ -155,8 +155,8 @@ def _tell(flashed: "Flashed", next_step: str, *, stderr: bool) -> None:
         f"Copied and verified {copied.written} files; {copied.unchanged} were already there.",
         *(f"A file of yours on the board is now {name}." for name in copied.moved_aside),
     ]
-    if status.correlation:
-        lines.append(f"It predicts U from {status.correlation} ({status.correlation.fit}).")
+    if status.law:
+        lines.append(f"It predicts U from {status.law} ({status.law.fit}).")
     if kept := spool_time(status):
         lines.append(f"With no recorder it keeps {kept}.")
     if status.spooled:

@@ -74,8 +74,8 @@ def command(
             )
     if fitted_on and (doubt := calibration_doubt(after, fitted_on)):
         warn(doubt)
-    say(f"Before: {before.correlation or 'no correlation'}", stderr=as_json)
-    say(f"Now:    {after.correlation or 'no correlation'}", stderr=as_json)
+    say(f"Before: {before.law or 'no correlation'}", stderr=as_json)
+    say(f"Now:    {after.law or 'no correlation'}", stderr=as_json)
     say(f"{after.rig} reports bundle {after.bundle}.", stderr=as_json)
     if as_json:
         print_json(status_document(after, None))

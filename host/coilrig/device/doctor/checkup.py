@@ -8,7 +8,7 @@ from dataclasses import replace
 from coilrig.acquire.client import PATIENCE_S, Client, NoAnswer
 from coilrig.acquire.direct.address import Address
 from coilrig.acquire.direct.transport import DirectTransport
-from coilrig.acquire.runfile.journal import check_device
+from coilrig.acquire.runfile.journal import check_device, reset_warning
 from coilrig.acquire.sources import is_mqtt, open_source
 from coilrig.acquire.status import DeviceStatus
 from coilrig.acquire.transports.base import LinkDown
@@ -79,6 +79,9 @@ def _examine_device(client: Client, rig: Rig | None, watch_s: float, checkup: Ch
     checkup.device = device = client.fetch_status()
     findings = checkup.findings
     findings += _device_findings(device)
+    if warning := reset_warning(device, rig):
+        message, _, advice = warning.partition(". ")
+        findings.append(Finding("old-firmware", "warning", message, advice))
     if not samples:
         advice = "reset it; if this stays, run `coilrig flash` again"
         findings.append(Finding("no-samples", "fault", "the device finishes no sample", advice))
@@ -102,7 +105,9 @@ def _examine_device(client: Client, rig: Rig | None, watch_s: float, checkup: Ch
     findings += _intermittent(samples)
     findings += rig_findings(rig) if rig else ()
     if meaning:
-        findings += physics_findings(meaning.service, meaning.values, meaning.gauges)
+        findings += physics_findings(
+            meaning.service, meaning.fluids, meaning.values, meaning.gauges
+        )
     alarms = flags.names(latest.alarms, flags.ALARM_NAMES)
     for alarm, advice in zip(alarms, alarm_texts(rig, latest.alarms), strict=True):
         findings.append(Finding("alarm", "warning", f"alarm {alarm}", advice))

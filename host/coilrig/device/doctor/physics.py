@@ -6,11 +6,11 @@ from math import isfinite, nan
 
 from coilrig.device.doctor.findings import Finding
 from coilrig.physics.arrays import ZERO_CELSIUS
-from coilrig.physics.fluids.base import P_STANDARD
-from coilrig.physics.fluids.water import WATER
+from coilrig.physics.exchanger import Service
+from coilrig.physics.fluids.base import P_STANDARD, Fluid, Volatile
+from coilrig.physics.streams import SIDES, SideName, other
 
 _STANDARD_KPA = P_STANDARD / 1e3
-_TRIPLE_POINT_KPA = 0.611657
 _BAROMETER_KPA = (50.0, 110.0)  # from 5,500 m up to the Dead Sea
 _REVERSAL_K = 0.5
 _MISMATCH_K = 2.0  # two uncalibrated thermocouples may differ by this
@@ -18,9 +18,12 @@ _DRIVING_K = 3.0  # with less between the streams the rig may be idle
 _SATURATION_K = 3.0
 
 Values = Mapping[str, float]
+Fluids = Mapping[SideName, Fluid | None]
 
 
-def physics_findings(service: str, known: Values, gauges: Collection[str]) -> Iterator[Finding]:
+def physics_findings(
+    service: Service, fluids: Fluids, known: Values, gauges: Collection[str]
+) -> Iterator[Finding]:
     """`known` is in default units, and `gauges` names the pressures stated as gauge.
 
     A missing value is NaN here, so that every comparison with it is false.
@@ -31,7 +34,7 @@ def physics_findings(service: str, known: Values, gauges: Collection[str]) -> It
         yield finding
         inlet, outlet = finding.quantities  # put right, so that one mistake is one finding
         values[inlet], values[outlet] = values[outlet], values[inlet]
-    yield from _pressures(service, values, gauges)
+    yield from _pressures(service, fluids, values, gauges)
     for name in ("flow_annulus", "flow_tube"):
         if values[name] <= 0:
             yield Finding(
@@ -55,17 +58,19 @@ def _barometer(values: Values) -> Iterator[Finding]:
         )
 
 
-def _pressures(service: str, values: Values, gauges: Collection[str]) -> Iterator[Finding]:
+def _pressures(
+    service: Service, fluids: Fluids, values: Values, gauges: Collection[str]
+) -> Iterator[Finding]:
     ambient = values["p_ambient"] if isfinite(values["p_ambient"]) else _STANDARD_KPA
-    for name in ("p_tube", "p_annulus"):
+    for side in SIDES:
+        name, fluid = f"p_{side}", fluids[side]
         pressure = values[name]
-        two_phase = name == "p_tube" and service != "liquid"
-        conflict = _conflict(name, pressure, values, service if two_phase else "liquid")
+        conflict = _conflict(service, side, fluid, pressure, values)
         if not conflict:
             continue
-        other = pressure - ambient if name in gauges else pressure + ambient
-        if _conflict(name, other, values, service if two_phase else "liquid"):
-            idle = pressure > _TRIPLE_POINT_KPA and two_phase
+        meant = pressure - ambient if name in gauges else pressure + ambient
+        if _conflict(service, side, fluid, meant, values):
+            idle = side == service.changing and pressure > _lowest_kpa(fluid)
             advice = "check the sensor's span, unit and zero, and p_ambient if it is a gauge"
             yield Finding(
                 "pressure-conflict",
@@ -80,44 +85,57 @@ def _pressures(service: str, values: Values, gauges: Collection[str]) -> Iterato
             if name in gauges
             else ("gauge-as-absolute", "a gauge", "add the word gauge to its unit")
         )
-        advice = f"as {kind} sensor it would mean {other:.4g} kPa, which fits: {cure}"
+        advice = f"as {kind} sensor it would mean {meant:.4g} kPa, which fits: {cure}"
         yield Finding(code, "fault", conflict, advice, (name,))
 
 
-def _conflict(name: str, kpa: float, values: Values, service: str) -> str:
+def _lowest_kpa(fluid: Fluid | None) -> float:
+    return fluid.pressures[0] / 1e3 if isinstance(fluid, Volatile) else 0.0
+
+
+def _conflict(
+    service: Service, side: SideName, fluid: Fluid | None, kpa: float, values: Values
+) -> str:
     """Why the stream cannot be at this absolute pressure, or ""."""
-    stated = f"{name} is {kpa:.4g} kPa absolute"
-    if kpa < _TRIPLE_POINT_KPA:
-        return f"{stated}, at which water cannot be liquid"
-    boiling = float(WATER.saturation(kpa * 1e3).temperature) - ZERO_CELSIUS
-    side = name.removeprefix("p_")
+    stated, changes = f"p_{side} is {kpa:.4g} kPa absolute", side == service.changing
+    may_be_gas = fluid and not changes and fluid.is_gas(fluid.temperatures[1], P_STANDARD)
+    if may_be_gas or not isinstance(fluid, Volatile):
+        return f"{stated}, which no pressure can be" if kpa <= 0 else ""
+    if kpa < _lowest_kpa(fluid):
+        return f"{stated}, at which {fluid.name} cannot be liquid"
+    boiling = float(fluid.saturation(kpa * 1e3).temperature) - ZERO_CELSIUS
+    stated += f", at which {fluid.name} boils at {boiling:.1f} degC, but "
     inlet, outlet = f"t_{side}_in", f"t_{side}_out"
-    liquid_at = {"condenser": (outlet, "t_annulus_out"), "evaporator": (inlet,)}
-    steam_at = {"condenser": inlet, "evaporator": "t_annulus_in"}
-    stated += f", at which water boils at {boiling:.1f} degC, but "
-    for place in liquid_at.get(service, (inlet, outlet)):
+    below_tsat = [inlet, outlet]
+    if changes:
+        below_tsat = [outlet, f"t_{other(side)}_out"] if service.hot == side else [inlet]
+    for place in below_tsat:
         if values[place] > boiling + _SATURATION_K:
             return f"{stated}{place} is {values[place]:.1f} degC"
-    if service in steam_at:
-        place = steam_at[service]
-        cold = values["t_annulus_in" if service == "condenser" else inlet]
+    if changes and service.hot:
+        place, cold = f"t_{service.hot}_in", values[f"t_{other(service.hot)}_in"]
         if cold + _DRIVING_K < values[place] < boiling - _SATURATION_K:
             return f"{stated}{place} is only {values[place]:.1f} degC"
     return ""
 
 
-def _directions(service: str, values: Values) -> Iterator[Finding]:
+def _mean(side: SideName, values: Values) -> float:
+    read = [each for end in ("in", "out") if isfinite(each := values[f"t_{side}_{end}"])]
+    return sum(read) / len(read) if read else nan
+
+
+def _directions(service: Service, values: Values) -> Iterator[Finding]:
     """The hotter stream must cool and the colder warm, however their ends are labelled."""
-    tube = [values[name] for name in ("t_tube_in", "t_tube_out") if isfinite(values[name])]
-    annulus = (values["t_annulus_in"] + values["t_annulus_out"]) / 2
-    excess = sum(tube) / len(tube) - annulus if tube else nan
-    tube_is_hot = {"condenser": True, "evaporator": False}.get(service, excess > 0)
-    if service == "liquid" and not abs(excess) > _DRIVING_K:
+    excess = _mean("tube", values) - _mean("annulus", values)
+    if service.hot is None and not abs(excess) > _DRIVING_K:
         return
-    for side, is_hot in (("tube", tube_is_hot), ("annulus", not tube_is_hot)):
-        inlet, outlet = f"t_{side}_in", f"t_{side}_out"
+    hot = service.hot or ("tube" if excess > 0 else "annulus")
+    for side in SIDES:
+        inlet, outlet, is_hot = f"t_{side}_in", f"t_{side}_out", side == hot
         rise = values[outlet] - values[inlet]
-        if (rise if is_hot else -rise) > _REVERSAL_K:
+        # Where the phase changes outside the tube, both thermometers may be reading Tsat.
+        at_tsat = side == service.changing == "annulus"
+        if (rise if is_hot else -rise) > (_SATURATION_K if at_tsat else _REVERSAL_K):
             slight = abs(rise) < _MISMATCH_K
             yield Finding(
                 "swapped",

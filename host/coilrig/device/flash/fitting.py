@@ -11,6 +11,7 @@ from coilrig_core.bundle import Bundle
 from coilrig_fw import wiring
 
 _DESKTOP, _MQTT, _WIFI = "ports.desktop", "links.mqtt.link", "links.wifi"
+_GENERAL = "coilrig_core.online.general."
 
 
 def without_modules(tree: Mapping[str, bytes]) -> dict[str, bytes]:
@@ -19,7 +20,7 @@ def without_modules(tree: Mapping[str, bytes]) -> dict[str, bytes]:
 
 def pruned(tree: Mapping[str, bytes]) -> dict[str, bytes]:
     """Each file takes a block of flash, in which the spool could keep thirty samples."""
-    config = json.loads(tree["config.json"])
+    config, tree = json.loads(tree["config.json"]), _for_its_exchanger(tree)
     unwanted = _firmware([_DESKTOP] + [_MQTT, _WIFI] * (not config.get("mqtt")))
     kept = without_modules(tree)
     waiting = [*_firmware(["startup", *_drivers(config)]), *_services(tree)]
@@ -35,7 +36,7 @@ def pruned(tree: Mapping[str, bytes]) -> dict[str, bytes]:
 
 def linked(tree: Mapping[str, bytes]) -> dict[str, bytes]:
     """With the modules that load together as one. Raises Unlinkable."""
-    config = json.loads(tree["config.json"])
+    config, tree = json.loads(tree["config.json"]), _for_its_exchanger(tree)
     before_radio = ["startup", "ticks"]
     if (config.get("mqtt") or {}).get("wifi"):
         before_radio.append(_WIFI)
@@ -45,7 +46,7 @@ def linked(tree: Mapping[str, bytes]) -> dict[str, bytes]:
         running.append("ports.board.uart")
     others = ["assembly", _MQTT, *_drivers(config)]
     # A push may bring another service. The present one comes first, to get what they share.
-    present = f"coilrig_core.online.{Bundle(tree['bundle.bin']).meta['service']}"
+    present = _present_service(tree)
     services = sorted(_services(tree), key=lambda name: name != present)
     groups = [
         ["coilrig_core.status"],  # its codes are written in place, and its names seldom wanted
@@ -58,13 +59,25 @@ def linked(tree: Mapping[str, bytes]) -> dict[str, bytes]:
     return link({name: tree[name] for name in tree if name not in settings}, groups) | settings
 
 
+def _present_service(tree: Mapping[str, bytes]) -> str:
+    return f"coilrig_core.online.{Bundle(tree['bundle.bin']).meta['service']}"
+
+
+def _for_its_exchanger(tree: Mapping[str, bytes]) -> Mapping[str, bytes]:
+    """The general services would cost a double pipe on a Pico W an hour of its spool."""
+    if _present_service(tree).startswith(_GENERAL):
+        return tree
+    folder = _GENERAL.replace(".", "/")
+    return {path: data for path, data in tree.items() if not path.startswith(folder)}
+
+
 def _firmware(names: list[str]) -> list[str]:
     return [f"coilrig_fw.{name}" for name in names]
 
 
 def _drivers(config: Mapping[str, Any]) -> list[str]:
     kinds = [source["driver"] for source in config["sources"] if source["channels"]]
-    return [f"drivers.{wiring._MODULES.get(kind, kind)}" for kind in kinds]
+    return [f"drivers.{wiring.MODULES.get(kind, kind)}" for kind in kinds]
 
 
 def _services(tree: Mapping[str, bytes]) -> list[str]:

@@ -147,11 +147,11 @@ def _bundle_in_force(repl: Repl) -> About | None:
 
 
 def _bundle_for(rig: Rig, held: About | None) -> tuple[bytes, list[str]]:
-    pushed = held and held.correlation
+    pushed = held and held.law
     if held is None or not pushed or pushed.fit == Coefficients.fit:
         return build_bundle(rig), []
     if held.exchanger == exchanger_hash(rig):
-        return build_bundle(rig, Coefficients(**pushed.model_dump())), []
+        return build_bundle(rig, pushed.coefficients()), []
     return build_bundle(rig), [
         f"the correlation that was pushed to this board ({pushed}) belongs to another service, "
         "geometry or annulus correlation, and is no longer in force"

@@ -8,6 +8,7 @@ import re
 import select
 import socket
 import sys
+import time
 from types import SimpleNamespace
 
 import pytest
@@ -106,7 +107,7 @@ class Board:
             self.link.poll(self.now)
             if condition():
                 return
-            select.select([], [], [], 0.01)
+            time.sleep(0.01)
         pytest.fail("waited in vain")
 
     def meet(self, listener):

@@ -1,6 +1,7 @@
 import itertools
 import json
 import os
+import sys
 
 import pytest
 
@@ -196,6 +197,7 @@ def test_a_port_that_is_not_there_is_one_error_and_still_one_document(cli):
     assert json.loads(done.stdout)["findings"][0]["code"] == "no-link"
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="there a refused port is one in use")
 def test_a_port_without_permission(monkeypatch):
     def refuse(*_, **__):
         raise PermissionError(13, "Permission denied")

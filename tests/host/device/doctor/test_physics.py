@@ -2,6 +2,8 @@ import pytest
 
 from coilrig.device.doctor.physics import physics_findings
 from coilrig.logs import read_measurements
+from coilrig.physics.services.catalogue import service_of
+from coilrig.rig.fluids import read_fluid
 from coilrig.rig.loader import load_rig
 from coilrig.shipped import EXAMPLES
 
@@ -19,7 +21,13 @@ POINTS = {
 def found(point, gauges=(), **changes):
     service, numbers = POINTS[point]
     values = dict(zip(KEYS, numbers, strict=True)) | {"p_ambient": 85.0} | changes
-    return [(each.code, *each.quantities) for each in physics_findings(service, values, gauges)]
+    return findings(service, values, gauges)
+
+
+def findings(service, values, gauges=(), changing="tube", tube="water"):
+    fluids = {"tube": read_fluid(tube), "annulus": read_fluid("water")}
+    every = physics_findings(service_of(service, changing), fluids, values, gauges)
+    return [(each.code, *each.quantities) for each in every]
 
 
 @pytest.mark.parametrize("point", POINTS)
@@ -53,7 +61,7 @@ def test_a_barometer_in_the_wrong_unit():
 
 def test_an_idle_rig_and_missing_readings_raise_no_false_alarm():
     assert found("vacuum", **dict(zip(KEYS, (85, 21.2, 21.0, 20.9, 20.8), strict=True))) == []
-    assert list(physics_findings("liquid", {}, ())) == []
+    assert findings("liquid", {}) == []
 
 
 def test_no_published_point_is_found_at_fault():
@@ -63,4 +71,32 @@ def test_no_published_point_is_found_at_fault():
     assert len(table) == 33
     for row in range(len(table)):
         values = {name: column[row] for name, column in table.columns.items()}
-        assert list(physics_findings("evaporator", values, ())) == []
+        assert findings("evaporator", values) == []
+
+
+STEAM_OUTSIDE = {"p_annulus": 200, "t_annulus_in": 120, "t_annulus_out": 121, "p_ambient": 85}
+STEAM_OUTSIDE |= {"t_tube_in": 20, "t_tube_out": 110}
+
+
+@pytest.mark.parametrize(
+    "tube",
+    [{"heat_capacity": "2 kJ/(kg K)"}, pytest.param("air", marks=pytest.mark.extended)],
+)
+def test_oil_or_air_may_be_hotter_than_water_could(tube):
+    values = STEAM_OUTSIDE | {"p_tube": 90}
+    assert findings("condenser", values, changing="annulus", tube=tube) == []
+    assert findings("condenser", values, changing="annulus") == [("gauge-as-absolute", "p_tube")]
+    below_zero = findings("condenser", values | {"p_tube": -3}, changing="annulus", tube=tube)
+    assert below_zero == [("gauge-as-absolute", "p_tube")]
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({}, []),
+        ({"p_annulus": 115}, [("gauge-as-absolute", "p_annulus")]),
+        ({"t_tube_in": 110, "t_tube_out": 20}, [("swapped", "t_tube_in", "t_tube_out")]),
+    ],
+)
+def test_steam_outside_the_tube(changes, expected):
+    assert findings("condenser", STEAM_OUTSIDE | changes, changing="annulus") == expected
