@@ -30,6 +30,7 @@ def simulate(
     duration: float | str | None = None,
     interval: float | str | None = None,
     length: float | str | None = None,
+    area: float | str | None = None,
     arrangement: str | None = None,
     fit: str | None = None,
     solution: str | None = None,
@@ -45,7 +46,13 @@ def simulate(
     """
     given, paths = loaded(correlation), list[Path]()
     case = partial(
-        case_of, fit=fit, solution=solution, force=force, length=length, arrangement=arrangement
+        case_of,
+        fit=fit,
+        solution=solution,
+        force=force,
+        length=length,
+        area=area,
+        arrangement=arrangement,
     )
     if step is not None:
         if not (hasattr(data, "keys") and isinstance(step, Mapping)):

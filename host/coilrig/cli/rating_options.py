@@ -22,11 +22,17 @@ CorrelationOption = Annotated[
         "--correlation",
         "RESULT|CONSTANTS",
         "A result.json, or a=1.684,b=0.6897,c=1.5398 for Nu = a Re^b Pr^c, which may add "
-        "annulus_factor=0.9 and re_range=7200..23200. By default the rig file's [correlation].",
+        "annulus_factor=0.9 and re_range=7200..23200; or ua=500 in W/K, or u=800 in W/(m2 K). "
+        "By default the rig file's [correlation].",
     ),
 ]
 FitOption = Annotated[
-    str | None, valued_option("--fit", "NAME", "A result's energy-balance (default) or joint fit.")
+    str | None,
+    valued_option(
+        "--fit",
+        "NAME",
+        "A result's energy-balance, joint or overall fit; by default the first it has.",
+    ),
 ]
 SolutionOption = Annotated[
     str | None, valued_option("--solution", "NAME", "A result's fit of this solution.")
@@ -35,6 +41,10 @@ ForceOption = Annotated[bool, typer.Option("--force", help="Use a fit that is in
 LengthOption = Annotated[
     str | None, valued_option("--length", "LENGTH", 'Instead of the rig file\'s, as in "5 m".')
 ]
+AreaOption = Annotated[
+    str | None, valued_option("--area", "AREA", 'Instead of the rig file\'s, as in "0.5 m2".')
+]
 ArrangementOption = Annotated[
-    str | None, valued_option("--arrangement", "counter|parallel", "Instead of the rig file's.")
+    str | None,
+    valued_option("--arrangement", "counter|parallel|cross", "Instead of the rig file's."),
 ]

@@ -11,12 +11,11 @@ from coilrig.rig.model import Rig
 def read_fit(
     path: str | Path, fit: str | None = None, solution: str | None = None, *, force: bool = False
 ) -> tuple[Coefficients, Rig, tuple[str, ...]]:
-    """The coefficients, the rig they were fitted on, and the objections that `force` overrode."""
+    """The coefficients, the rig they were fitted on, and what must be said about them."""
     result = read_result(path, ", and then SOURCE")
     chosen = choose_fit(result, fit, solution, force)
     if (rig := fitted_rig(result)) is None:
         raise CoilrigError(f"{path} does not say which rig it is for; analyze the data again")
-    coefficients = Coefficients(
-        chosen.a, chosen.b, chosen.c, chosen.annulus_factor, chosen.re_range, chosen.fit
-    )
-    return coefficients, rig, chosen.overridden
+    tube, factor = chosen.for_device()
+    coefficients = Coefficients(tube.a, tube.b, tube.c, factor, tube.re_range, chosen.fit)
+    return coefficients, rig, chosen.remarks

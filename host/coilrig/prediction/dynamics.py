@@ -1,30 +1,32 @@
 """The dynamic model, driven by a step in the inlets or by a log beside its measurements."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from coilrig.analysis.points.findings import Finding, finding
-from coilrig.analysis.points.tables import split_header
 from coilrig.analysis.result.analysis import Analysis
+from coilrig.analysis.result.pushable import choose_fit
 from coilrig.errors import CoilrigError, suggest
 from coilrig.physics.arrays import Array, Mask, as_array
 from coilrig.physics.solve import dynamics
-from coilrig.physics.solve.rating import Rated
+from coilrig.physics.solve.conductance import Rated
 from coilrig.prediction.rating.case import Case, case_of, in_default_units, one_amount
+from coilrig.prediction.rating.conditions import condition_named
 from coilrig.prediction.rating.correlation import Correlation
-from coilrig.prediction.rating.findings import findings, refusal
+from coilrig.prediction.rating.findings import assumptions, findings, refusal
 from coilrig.prediction.rating.rate import FORMAT, describe
 from coilrig.rig.measurements import Measurements
+from coilrig.rig.quantities import COUNTERFLOW
 from coilrig.text import plain
 
 FORMS = {"consistent": dynamics.conserving, "published": dynamics.published}
-OUTLETS = ("t_annulus_out", "t_tube_out", "flow_tube", "quality_out")
+OUTLETS = ("t_annulus_out", "t_tube_out", "flow_tube", "flow_annulus", "quality_out")
 
 _GAP = 5.0  # usual intervals without a sample
 _MOST_REPLAYED = 3000
@@ -32,6 +34,10 @@ _MOST_STEPS = 1_000_000
 _STEPS = 500
 _LEAD = 0.1  # of the duration, shown before the step
 _SETTLED = 0.02
+_WALLS = (
+    "A gas holds far less heat than the walls around it, which the model leaves out, so the real "
+    "outlet answers many times more slowly. Trust only the steady values."
+)
 _PUBLISHED = (
     "The published form gives each side its own alpha A and has no latent heat, so it does not "
     "conserve energy or settle on the rating: at the last sample the tube passes {:.4g} W and "
@@ -93,7 +99,7 @@ class Simulation:
             "form": self.form,
             "start": self.start and self.start.isoformat(),
             "samples": len(self.time),
-            "simulated": np.isfinite(self.model["t_annulus_out"]).sum(),
+            "simulated": np.isfinite(self.model["q_tube_w"]).sum(),
             "response": self.response or None,
             "misfit": None if self.response else self.misfit,
             "warnings": self.warnings,
@@ -124,10 +130,10 @@ def step_response(
 ) -> Simulation:
     """From the steady state at `conditions`, with the inlets in `step` changed at time 0."""
     before = case.columns(conditions)
-    stepped = {split_header(header)[0] for header in step}
-    kept = {key: value for key, value in conditions.items() if split_header(key)[0] not in stepped}
+    named = partial(condition_named, case.rig)
+    kept = {key: value for key, value in conditions.items() if named(key) not in map(named, step)}
     after = case.columns({**kept, **step})
-    _check_step(before, after)
+    _check_step(case, before, after)
     ends = {name: np.concatenate([before[name], after[name]]) for name in before}
     rated = case.rate(case.inlets(ends))
     for row in np.flatnonzero(rated.failed)[:1].tolist():
@@ -136,31 +142,29 @@ def step_response(
 
     def run(time: Array) -> Simulation:
         rows = (time > 0).astype(np.intp)
-        spread = Rated(
-            {key: values[rows] for key, values in rated.values.items()},
-            {code: where[rows] for code, where in rated.flags.items()},
-        )
         columns = {name: values[rows] for name, values in ends.items()}
-        return _run(case, form, time, columns, spread, np.arange(len(time)) == 0)
+        return _run(case, form, time, columns, rated.take(rows), np.arange(len(time)) == 0)
 
     # The figures of the response come from a run of their own, however coarse the user's is.
     response = _response(run(np.concatenate([[0.0], np.geomspace(1e-4, 1e8, 4000)])))
     slowest = max(figures["settling_s"] for figures in response.values())
     simulation = run(_times(duration, interval, slowest))
     simulation.response = response
-    simulation.warnings = findings(case, rated) + simulation.warnings
+    simulation.warnings = findings(case, rated, ends) + simulation.warnings
     return simulation
 
 
-def _check_step(before: Mapping[str, Array], after: Mapping[str, Array]) -> None:
+def _check_step(case: Case, before: Mapping[str, Array], after: Mapping[str, Array]) -> None:
     if any(len(values) != 1 for values in (*before.values(), *after.values())):
         raise CoilrigError("a step starts from one value of each inlet; for a log, add `time`")
     if new := sorted(after.keys() - before.keys()):
         raise CoilrigError(f"{new[0]} is stepped but has no value before the step; give one")
-    if "t_annulus_out" in before or {"t_tube_out", "flow_tube"} <= before.keys():
+    if found := [name for name in case.kind.targets(before) if name in before]:
+        either = (
+            ". A condenser takes t_tube_out or flow_tube, not both" * case.kind.film_follows_duty
+        )
         raise CoilrigError(
-            "the outlets are what is simulated; leave out t_annulus_out and t_tube_out. "
-            "A condenser takes t_tube_out or flow_tube, not both"
+            f"the outlets are what is simulated; leave out {' and '.join(found)}{either}"
         )
     if all(before[name][0] == after[name][0] for name in before):
         raise CoilrigError('nothing changes; give a new value, as in --step "flow_annulus=6 L/min"')
@@ -218,7 +222,7 @@ def driven(
     time = as_array(columns["time"])
     if not np.isfinite(time).all() or (np.diff(time) < 0).any():
         raise CoilrigError("time has missing values or runs backwards; sort the rows by time")
-    imposed = [*case.needed, *("t_tube_out",) * (case.rig.service == "condenser")]
+    imposed = case.kind.logged(case.model, columns)
     if missing := [name for name in imposed if name not in columns]:
         raise CoilrigError(
             f"{', '.join(missing)} not found; the model is driven by {', '.join(imposed)}"
@@ -229,7 +233,7 @@ def driven(
     stretch = np.cumsum(np.append(True, (intervals > _GAP * usual) | lacking[:-1]))
 
     rows = slice(None, None, -(-len(time) // most) if most else 1)
-    names = dict.fromkeys([*imposed, "p_tube", "p_annulus"])
+    names = dict.fromkeys([*imposed, "p_tube", "p_annulus", COUNTERFLOW])
     inlets = {name: as_array(columns[name][rows]) for name in names if name in columns}
     rated = case.rate(case.inlets(inlets))
     if rated.failed.all():
@@ -241,19 +245,29 @@ def driven(
     predicted = [key for key in OUTLETS if key in simulation.model and key in columns]
     simulation.measured = {key: as_array(columns[key][rows]) for key in predicted}
     notices = [finding(notice.code, notice.message) for notice in measurements.notices]
-    simulation.warnings = notices + findings(case, rated, "samples") + simulation.warnings
+    simulation.warnings = notices + findings(case, rated, inlets, "samples") + simulation.warnings
     simulation.start = measurements.start
     return simulation
 
 
-def replay(analysis: Analysis) -> Simulation | None:
-    """A log's own fit driven by that log, or None for a table or without a trustworthy fit."""
-    for fit in ("energy-balance", "joint"):
-        with suppress(CoilrigError):
-            case = case_of(analysis.rig, analysis, fit=fit)
-            simulation = driven(case, analysis.measurements, "consistent", _MOST_REPLAYED)
-            return simulation if simulation.misfit else None
-    return None
+@dataclass(frozen=True)
+class NoReplay:
+    reason: str  # a sentence for the report
+
+
+def replay(analysis: Analysis) -> Simulation | NoReplay | None:
+    """A log's own fit driven by that log, or why it cannot be. None where there is no time."""
+    if "time" not in analysis.measurements.columns:
+        return None
+    try:
+        fit = choose_fit(analysis.document, force=True)
+        case = case_of(analysis.rig, analysis, fit=fit.alternative or fit.fit)
+        simulation = driven(case, analysis.measurements, "consistent", _MOST_REPLAYED)
+    except CoilrigError as error:
+        return NoReplay(f"The dynamic model was not run: {error}.")
+    if not simulation.misfit:
+        return NoReplay("The dynamic model was not run: the log has no outlet to compare it with.")
+    return simulation
 
 
 def _run(
@@ -265,9 +279,14 @@ def _run(
     rows = np.flatnonzero(~failed)
     fresh = (starts | np.append(True, failed[:-1]))[rows]
     steady = {key: values[rows] for key, values in rated.values.items()}
+    inlets = case.inlets(columns).take(rows)
+    lack = dynamics.lack(inlets, steady)
+    if not lack and form == "published":
+        lack = dynamics.published_lack(inlets, steady)
+    if lack:
+        raise CoilrigError(lack)
     with np.errstate(all="ignore"):
-        inlets = case.inlets(columns).take(rows)
-        found = FORMS[form](case.model.surface, inlets, steady, time[rows], fresh)
+        found = FORMS[form](inlets, steady, time[rows], fresh)
     if form != "published" and "t_tube_out" in columns:
         del found["t_tube_out"]  # imposed, not predicted
     sound = np.isfinite([*found.values()]).all(axis=0)
@@ -275,15 +294,18 @@ def _run(
     for key, values in in_default_units(found).items():
         model[key][rows[sound]] = values[sound]
 
-    flags, warnings = dict(rated.flags), []
-    flags["overflow"] = ~failed & np.isnan(model["t_annulus_out"])
+    flags, warnings = dict(rated.flags), assumptions(inlets)
+    flags["overflow"] = ~failed & np.isnan(model["q_tube_w"])
     if flags["overflow"].any():
         message = "The inlets are too extreme to integrate; check the amounts and their units."
         warnings.append(finding("overflow", message))
-    if "flow_tube" in model and (backwards := model["flow_tube"] < 0).any():
+    drawn = f"flow_{case.model.service.changing}"
+    if drawn in model and (backwards := model[drawn] < 0).any():
         flags["reverse-flow"] = backwards
-        message = "For a while the annulus is too warm to condense anything; flow_tube is negative."
+        message = f"For a while heat passes the other way, and {drawn} is negative."
         warnings.append(finding("reverse-flow", message))
+    if any(side.fluid.is_gas(side.t_start, side.pressure).any() for side in inlets.carriers):
+        warnings.append(finding("wall-capacity", _WALLS))
     if form == "published" and sound.any():
         duties = (model[key][rows[sound][-1]] for key in ("q_tube_w", "q_annulus_w"))
         warnings.append(finding("published-form", _PUBLISHED.format(*duties)))

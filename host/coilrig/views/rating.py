@@ -11,6 +11,7 @@ from coilrig.prediction.rating.rate import Rating
 _FILM = "W/(m2 K)"
 _ROWS = {  # key: label, unit and scale
     "length_m": ("length", "m", 1.0),
+    "area_m2": ("area", "m2", 1.0),
     "q_w": ("duty", "W", 1.0),
     "t_annulus_out": ("annulus outlet", "degC", 1.0),
     "t_tube_out": ("tube outlet", "degC", 1.0),
@@ -18,33 +19,48 @@ _ROWS = {  # key: label, unit and scale
     "superheat_k": ("outlet superheat", "K", 1.0),
     "quality_out": ("outlet quality", "", 1.0),
     "flow_tube": ("steam flow", "g/s", 1e3),
+    "flow_annulus": ("vapour flow", "g/s", 1e3),
     "m_vapor_kg_s": ("changing phase", "g/s", 1e3),
     "effectiveness": ("effectiveness", "", 1.0),
     "l_subcool_m": ("liquid zone", "m", 1.0),
     "l_superheat_m": ("superheating zone", "m", 1.0),
     "lmtd_k": ("LMTD", "K", 1.0),
+    "f_lmtd": ("F", "", 1.0),
     "u_w_m2k": ("U", _FILM, 1.0),
+    "ua_total_w_k": ("UA", "W/K", 1.0),
+    "ua_available_w_k": ("UA available", "W/K", 1.0),
 }
 
 
 def rating_lines(rating: Rating) -> Iterator[str]:
     """For a single point."""
-    yield from _heading(rating.case, None if rating.sized else rating["length_m"])
-    results = rating.results
+    yield from _heading(rating.case, sized=rating.sized)
+    results, intervals = rating.results, rating.uncertainty.intervals
+    hidden = set() if rating.sized else {"length_m", "area_m2", "ua_available_w_k"}
+    if not results.get("quality_out"):
+        hidden.add("m_vapor_kg_s")  # it repeats the flow
     for key, (label, unit, scale) in _ROWS.items():
-        repeats = key == "m_vapor_kg_s" and not results.get("quality_out")
-        if key not in results or repeats or (key == "length_m" and not rating.sized):
-            continue
-        if results[key] or key in ("q_w", "t_annulus_out", "t_tube_out"):
-            yield f"  {label:<18}{_figure(results[key] * scale, unit):>9} {unit}".rstrip()
+        if key in results.keys() - hidden and (results[key] or key == "q_w" or key[:2] == "t_"):
+            line = f"  {label:<18}{_figure(results[key] * scale, unit):>9} {unit:<9}"
+            if key in intervals:
+                low, high = (_figure(end * scale, unit) for end in intervals[key])
+                line += "no interval" if "nan" in (low, high) else f"{low} to {high}"
+            yield line.rstrip()
     for side in ("tube", "annulus"):
-        alpha, re, pr = (results[key.format(side)] for key in ("alpha_{}_w_m2k", "re_{}", "pr_{}"))
-        yield f"  {side + ' film':<18}{_figure(alpha):>9} {_FILM} at Re {re:,.0f}, Pr {pr:.3g}"
+        alpha, re, pr = (
+            results.get(key.format(side)) for key in ("alpha_{}_w_m2k", "re_{}", "pr_{}")
+        )
+        if alpha:
+            at = f" at Re {re:,.0f}, Pr {pr:.3g}" if re and pr else ""
+            yield f"  {side + ' film':<18}{_figure(alpha):>9} {_FILM}{at}"
+    yield ""
+    basis = rating.uncertainty.basis
+    yield f"Intervals are 95 %, from {basis}." if intervals else f"No uncertainty: {basis}."
     yield from _findings(rating.warnings)
 
 
 def simulation_lines(simulation: Simulation) -> Iterator[str]:
-    yield from _heading(simulation.case, simulation.case.model.surface.length or 0.0)
+    yield from _heading(simulation.case)
     summary = simulation.summary
     if simulation.response:
         yield f"A step at 0 s, {simulation.form} form:"
@@ -65,9 +81,10 @@ def simulation_lines(simulation: Simulation) -> Iterator[str]:
     yield from _findings(simulation.warnings)
 
 
-def _heading(case: Case, length: float | None) -> Iterator[str]:
-    flow = case.model.arrangement
-    yield f"{case.rig.name or case.rig.id}, {flow}" + (f", {length:g} m" if length else "")
+def _heading(case: Case, *, sized: bool = False) -> Iterator[str]:
+    length, area = case.model.surface.length, case.model.surface.area
+    size = f", {length:g} m" if length else f", {area:g} m2" if area else ""
+    yield f"{case.rig.name or case.rig.id}, {case.model.arrangement}" + size * (not sized)
     yield case.correlation.describe()
     yield ""
 

@@ -19,6 +19,7 @@ _AXES = {  # key: label and scale
     "t_annulus_out": ("Annulus outlet, °C", 1.0),
     "t_tube_out": ("Tube outlet, °C", 1.0),
     "flow_tube": ("Steam flow, g/s", 1e3),
+    "flow_annulus": ("Vapour flow, g/s", 1e3),
     "quality_out": ("Outlet quality", 1.0),
 }
 
@@ -57,8 +58,10 @@ def chart(simulation: Simulation) -> Chart:
         if key in simulation.measured:
             traces.insert(0, trace(simulation.measured[key] * scale, _MEASURED, "measured"))
         panels.append(Panel(Axis(label), traces, height=105.0))
-    if "t_annulus_out" in simulation.misfit:
-        misfit = trace(model["t_annulus_out"] - simulation.measured["t_annulus_out"], _MODEL, "")
+    if (
+        first := "t_annulus_out" if "t_annulus_out" in model else "t_tube_out"
+    ) in simulation.misfit:
+        misfit = trace(model[first] - simulation.measured[first], _MODEL, "")
         panels.insert(1, Panel(Axis("Misfit, K", including=(0.0,)), [misfit], height=60.0))
     duties = [
         trace(model["q_annulus_w"], _MODEL, ""),

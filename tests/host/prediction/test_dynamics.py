@@ -232,5 +232,18 @@ class TestDrivenByALog:
         assert 1500 < len(run.time) <= 3000 < len(log["time"])
         assert abs(run.misfit["t_annulus_out"]["bias"]) < 0.05
 
+    def test_a_log_that_cannot_be_replayed_gives_the_reason(self, truth, monkeypatch):
+        log = campaigns.logged(truth, np.random.default_rng(1))
+        no_shell = campaigns.edited_rig(
+            "helical-condenser",
+            ("shell_inner_diameter", "# "),
+            ('annulus = "manlapaz-churchill"', ""),
+        )
+        analysis = coilrig.analyze(no_shell, log)
+        assert "give shell_inner_diameter in [geometry]" in replay(analysis).reason
+        monkeypatch.setattr("coilrig.prediction.dynamics.driven", lambda *_: 1 / 0)
+        with pytest.raises(ZeroDivisionError):
+            replay(analysis)
+
     def test_a_table_has_no_replay(self, truth):
         assert replay(coilrig.analyze("helical-condenser", truth)) is None

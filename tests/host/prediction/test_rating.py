@@ -265,6 +265,16 @@ class TestWhereTheCorrelationComesFrom:
         rating = coilrig.rate(None, {name: table[name] for name in CHECK_POINT}, analysis)
         assert rating["q_w"] == pytest.approx(analysis.points["q_w"], rel=0.03)
 
+    def test_a_published_joint_fit_keeps_the_diameter_ratio_that_it_was_fitted_with(self, table):
+        analysis = coilrig.analyze("helical-condenser", table, method="published")
+        inlets = {name: table[name] for name in CHECK_POINT}
+        rating = coilrig.rate(None, inlets, analysis, fit="joint")
+        assert rating["t_annulus_out"] == pytest.approx(table["t_annulus_out"], abs=2e-3)
+
+    def test_an_apparent_fit_is_used_and_said(self, analysis):
+        apparent = analysis.document | {"correlation": analysis["correlation"] | {"apparent": True}}
+        assert coilrig.rate(None, CHECK_POINT, apparent).warnings[0]["code"] == "apparent-fit"
+
     def test_a_doubtful_fit_needs_force(self, analysis):
         doubtful = analysis.document | {
             "correlation": analysis["correlation"] | {"physical": False}

@@ -10,23 +10,25 @@ def command(
     at: rating_options.AtOption = None,
     correlation: rating_options.CorrelationOption = None,
     duty: Annotated[
-        str | None, valued_option("--duty", "POWER", 'Find the length for a duty, as in "2 kW".')
+        str | None, valued_option("--duty", "POWER", 'Find the size for a duty, as in "2 kW".')
     ] = None,
     length: rating_options.LengthOption = None,
+    area: rating_options.AreaOption = None,
     arrangement: rating_options.ArrangementOption = None,
     fit: rating_options.FitOption = None,
     solution: rating_options.SolutionOption = None,
     force: rating_options.ForceOption = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Predict the duty and the outlets from the inlets, or find the length for a duty.
+    """Predict the duty and the outlets from the inlets, or find the size for a duty.
 
     \b
-    Give t_annulus_in and flow_annulus with --at, and for
-      a condenser    p_tube, and t_tube_out or flow_tube
+    With --at, give the inlet temperature and the flow of each stream that keeps its
+    phase (t_tube_in, flow_annulus, t_hot_in, flow_shell, ...), and for
+      a condenser    p_tube or the steam's t_tube_in, and t_tube_out or flow_tube
       an evaporator  p_tube, t_tube_in and flow_tube
-      liquids        t_tube_in and flow_tube
-    With --duty, or one more outlet temperature, the length is what is found.
+      steam or a pool outside the tube    p_annulus or the vapour's temperature
+    With --duty, or one more outlet temperature, the length, area or UA is what is found.
 
     \b
     Example:
@@ -43,6 +45,7 @@ def command(
         correlation,
         duty=duty,
         length=length,
+        area=area,
         arrangement=arrangement,
         fit=fit,
         solution=solution,

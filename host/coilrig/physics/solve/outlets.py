@@ -1,148 +1,183 @@
-"""The outlet states that go with a duty: each stream's energy balance, read forwards."""
+"""The outlet that goes with a gain of heat: a stream's energy balance, read forwards.
 
-from dataclasses import dataclass, fields, replace
-from typing import Literal, Self
+Everything is in K, Pa, kg/s and W, as flat arrays of one length.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
+from scipy.optimize.elementwise import find_root
 
-from coilrig.physics.arrays import Array, positive
-from coilrig.physics.fluids import water
-from coilrig.physics.fluids.water import WATER
-from coilrig.physics.streams import Stream, Streams
+from coilrig.physics.arrays import ZERO_CELSIUS, Array, Mask
+from coilrig.physics.fluids.base import Fluid, Saturation, Volatile, stated_or_standard
+from coilrig.physics.streams import SideName, Stream
 
-Service = Literal["condenser", "evaporator", "liquid"]
+_SETTLED = 1e-7  # of a stream's change of temperature, in the last round
+
+
+def celsius(kelvin: Array) -> str:
+    """Of the first row."""
+    return f"{kelvin[0] - ZERO_CELSIUS:.5g} degC"
 
 
 @dataclass(frozen=True)
-class Inlets:
-    """What is imposed on an exchanger, in K, Pa and kg/s, as flat arrays of one length.
+class Entering(ABC):
+    """One side's stream. `t_start` is its temperature where heat transfer begins."""
 
-    A condenser has `t_tube_in` only for superheated steam. It has `flow_tube`, or `t_tube_out`
-    if it draws as much steam as it can cool to that temperature; with neither, the condensate
-    leaves saturated. The other services have `t_tube_in` and `flow_tube`.
-    """
+    side: SideName
+    t_start: Array
 
-    service: Service
-    p_tube: Array
-    p_annulus: Array
-    t_annulus_in: Array
-    flow_annulus: Array
-    t_tube_in: Array | None = None
-    flow_tube: Array | None = None
-    t_tube_out: Array | None = None
+    @abstractmethod
+    def gain(self, t_out: Array) -> Array:
+        """The heat that it must take up to leave at `t_out`."""
 
-    def arrays(self) -> dict[str, Array]:
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+    @abstractmethod
+    def stream(self, gain: Array, t_other: Array) -> Stream:
+        """What instruments would read while it takes up `gain` from a stream at `t_other`."""
 
-    def take(self, rows: NDArray[np.intp] | slice) -> Self:
-        taken = {name: values[rows] for name, values in self.arrays().items()}
-        return replace(self, **taken)  # type: ignore[arg-type]
+    def room(self, sign: Array, t_other: Array) -> Array:
+        """The most that it can take up (`sign` +1) or give (-1) before it reaches `t_other`."""
+        return sign * self.gain(t_other)
 
-    @property
-    def t_tube_start(self) -> Array:
-        """The tube's temperature where heat transfer begins."""
-        if self.service == "condenser":
-            return WATER.saturation(self.p_tube).temperature
-        assert self.t_tube_in is not None
-        if self.service == "evaporator":
-            return np.minimum(self.t_tube_in, WATER.saturation(self.p_tube).temperature)
-        return self.t_tube_in
+    def holds(self, t_out: Array) -> Mask:
+        """Where it has properties at both ends; a balance looks only at their mean."""
+        return np.ones(len(t_out), bool)
 
-    @property
-    def h_tube_in(self) -> Array:
-        if self.service != "condenser":
-            return WATER.liquid(self.t_tube_start, self.p_tube).enthalpy
-        if self.t_tube_in is None:
-            return WATER.saturation(self.p_tube).vapor.enthalpy
-        return WATER.vapor(np.maximum(self.t_tube_in, self.t_tube_start), self.p_tube).enthalpy
-
-    @property
-    def direction(self) -> Array:
-        """+1 where heat passes from the tube to the annulus, -1 where it passes back."""
-        if self.service == "liquid":
-            return np.where(self.t_tube_start >= self.t_annulus_in, 1.0, -1.0)
-        return np.full(len(self.p_tube), 1.0 if self.service == "condenser" else -1.0)
+    def faults(self) -> Iterator[str]:
+        """What is wrong with its first row."""
+        return iter(())
 
 
-def streams_at(inlets: Inlets, duty: Array, counterflow: bool = True) -> Streams:
-    """What thermometers would read while `duty` passes from the hotter stream to the colder."""
-    gain = inlets.direction * duty
-    if inlets.flow_tube is None:
-        t_tube_out = inlets.t_tube_start if inlets.t_tube_out is None else inlets.t_tube_out
-    elif inlets.service == "liquid":
-        t_tube_out = _warmed(inlets.t_tube_start, inlets.p_tube, -gain / inlets.flow_tube)
-    else:
-        t_tube_out = _temperature(inlets.h_tube_in - gain / inlets.flow_tube, inlets.p_tube)
-    t_annulus_out = _warmed(inlets.t_annulus_in, inlets.p_annulus, gain / inlets.flow_annulus)
-    return Streams(
-        Stream(inlets.t_tube_in, t_tube_out, inlets.flow_tube, inlets.p_tube),
-        Stream(inlets.t_annulus_in, t_annulus_out, inlets.flow_annulus, inlets.p_annulus),
-        counterflow,
-    )
+@dataclass(frozen=True)
+class Carrier(Entering):
+    """It does not change phase. A NaN pressure is one not stated."""
+
+    fluid: Fluid
+    flow: Array
+    pressure: Array
+
+    def gain(self, t_out: Array) -> Array:
+        return self.flow * self._cp(t_out)[0] * (t_out - self.t_start)
+
+    def stream(self, gain: Array, t_other: Array) -> Stream:
+        return Stream(self.t_start, self._outlet(gain), self.flow, self.pressure)
+
+    def holds(self, t_out: Array) -> Mask:
+        return np.isfinite(
+            sum(self.fluid.state(t, self.pressure).cp for t in (self.t_start, t_out))
+        )
+
+    def faults(self) -> Iterator[str]:
+        if not self.holds(self.t_start)[0]:
+            fluid, pressure = self.fluid, stated_or_standard(self.pressure)
+            boils = isinstance(fluid, Volatile) and not fluid.is_gas(self.t_start, pressure)[0]
+            yield (
+                f"{fluid.name} {'is not liquid' if boils else 'has no properties'} at "
+                f"t_{self.side}_in {celsius(self.t_start)} and p_{self.side} "
+                f"{pressure[0] / 1e3:g} kPa; it {fluid.limits}. Check both"
+            )
+
+    def _cp(self, t_out: Array) -> tuple[Array, Mask]:
+        """The mean heat capacity, and where the fluid's range ends short of `t_out`.
+
+        There it is the mean as far as the range goes, so that a search has a bound to start from.
+        """
+        cp = np.array(self.fluid.stream(self.t_start, t_out, self.pressure)[1])
+        lost = np.isnan(cp) & np.isfinite(t_out)
+        if lost.any():
+            t_in, pressure = self.t_start[lost], self.pressure[lost]
+            near, far, found = t_in, t_out[lost], self.fluid.state(t_in, pressure).cp
+            for _ in range(12):
+                middle = (near + far) / 2
+                trial = self.fluid.stream(t_in, middle, pressure)[1]
+                inside = np.isfinite(trial)
+                near, far = np.where(inside, middle, near), np.where(inside, far, middle)
+                found = np.where(inside, trial, found)
+            cp[lost] = found
+        return cp, lost
+
+    def _outlet(self, gain: Array) -> Array:
+        t_in = t_out = self.t_start
+        for _ in range(10):
+            cp, lost = self._cp(t_out)
+            last, t_out = t_out, t_in + gain / (self.flow * cp)
+            enough = np.where(lost, 1e-2, _SETTLED) * np.abs(t_out - t_in) + 1e-12
+            if not len(rows := np.flatnonzero(np.abs(t_out - last) > enough)):
+                return t_out
+
+        # Near a critical point the heat capacity changes too fast for substitution.
+        def excess(stretch: Array, places: Array) -> Array:
+            at = places.astype(np.intp)
+            part = replace(self, t_start=t_in[at], flow=self.flow[at], pressure=self.pressure[at])
+            return part.gain(t_in[at] + np.exp(stretch) * (t_out - t_in)[at]) / gain[at] - 1
+
+        found = find_root(excess, (-4.0, 4.0), args=(rows * 1.0,), tolerances={"xatol": 1e-10})
+        t_out[rows] = t_in[rows] + np.exp(found.x) * (t_out - t_in)[rows]
+        return t_out
 
 
-def annulus_duty(inlets: Inlets, t_out: Array) -> Array:
-    """The duty that brings the annulus to `t_out`; negative if that is the wrong way."""
-    t_in = inlets.t_annulus_in
-    gain = inlets.flow_annulus * _cp((t_in + t_out) / 2, inlets.p_annulus) * (t_out - t_in)
-    return inlets.direction * gain
+@dataclass(frozen=True)
+class Drawn(Entering):
+    """It changes phase at Tsat, as much of it as the duty makes. Its `ends` are imposed."""
+
+    ends: Stream
+
+    def gain(self, t_out: Array) -> Array:
+        return t_out * np.nan
+
+    def room(self, sign: Array, t_other: Array) -> Array:
+        return np.full_like(t_other, np.inf)
+
+    def stream(self, gain: Array, t_other: Array) -> Stream:
+        return self.ends
 
 
-def tube_duty(inlets: Inlets, t_out: Array) -> Array:
-    """The duty that brings the tube's flow to `t_out`; negative if that is the wrong way."""
-    assert inlets.flow_tube is not None
-    t_in, pressure = inlets.t_tube_start, inlets.p_tube
-    if inlets.service == "liquid":
-        drop = _cp((t_in + t_out) / 2, pressure) * (t_in - t_out)
-    else:
-        t_sat = WATER.saturation(pressure).temperature
-        h_out = WATER.liquid(np.minimum(t_out, t_sat), pressure).enthalpy
-        if inlets.service == "evaporator":
-            h_out = np.where(t_out > t_sat, WATER.vapor(t_out, pressure).enthalpy, h_out)
-        drop = inlets.h_tube_in - h_out
-    return inlets.direction * inlets.flow_tube * drop
+@dataclass(frozen=True)
+class Metered(Entering):
+    """A given flow that changes phase, and may leave subcooled, wet or superheated."""
 
+    line: Saturation
+    t_in: Array | None
+    h_in: Array
+    flow: Array
+    boils: bool
 
-def duty_ceiling(inlets: Inlets) -> Array:
-    """The duty at which one stream would reach the other's inlet; NaN where heat cannot pass."""
-    ceiling = annulus_duty(inlets, inlets.t_tube_start)
-    if inlets.flow_tube is not None:
-        ceiling = np.minimum(ceiling, tube_duty(inlets, inlets.t_annulus_in))
-    return positive(ceiling)
+    def gain(self, t_out: Array) -> Array:
+        fluid, t_sat, pressure = self.line.fluid, self.line.temperature, self.line.pressure
+        h_out = fluid.liquid(np.minimum(t_out, t_sat), pressure).enthalpy
+        if self.boils:
+            h_out = np.where(t_out > t_sat, fluid.vapor(t_out, pressure).enthalpy, h_out)
+        return self.flow * (h_out - self.h_in)
 
+    def room(self, sign: Array, t_other: Array) -> Array:
+        room = sign * self.gain(t_other)
+        return np.where(np.isnan(room) & np.isfinite(self.flow * self.h_in), np.inf, room)
 
-def _cp(temperature: Array, pressure: Array) -> Array:
-    """Finite even for a trial state that would boil or freeze, which the solver turns down."""
-    temperature = np.clip(temperature, water.T_MIN, water.T_MAX)
-    boiling = WATER.saturation_at_temperature(temperature).pressure
-    return WATER.liquid(temperature, np.maximum(pressure, boiling)).cp
+    def stream(self, gain: Array, t_other: Array) -> Stream:
+        t_out = self._temperature(self.h_in + gain / self.flow, t_other)
+        return Stream(self.t_in, t_out, self.flow, self.line.pressure)
 
-
-def _warmed(t_in: Array, pressure: Array, gain: Array) -> Array:
-    """t_out = t_in + gain / cp, with cp at the mean of the two and `gain` in J/kg."""
-    t_out = t_in
-    for _ in range(4):
-        t_out = t_in + gain / _cp((t_in + t_out) / 2, pressure)
-    return t_out
-
-
-def _temperature(enthalpy: Array, pressure: Array) -> Array:
-    """Of liquid, wet or superheated water, by Newton's method from the saturation line."""
-    line = WATER.saturation(pressure)
-    result = np.where(np.isnan(enthalpy), np.nan, line.temperature)
-    for state, edge, rows, clamp in (
-        (WATER.liquid, line.liquid, enthalpy < line.liquid.enthalpy, np.minimum),
-        (WATER.vapor, line.vapor, enthalpy > line.vapor.enthalpy, np.maximum),
-    ):
-        if not rows.any():
-            continue
-        t_sat, target = line.temperature[rows], enthalpy[rows]
-        found = t_sat + (target - edge.enthalpy[rows]) / edge.cp[rows]
-        for _ in range(3):
-            found = np.clip(found, water.T_MIN, t_sat + water.SUPERHEAT_MAX - 1)
-            near = state(found, pressure[rows])
-            found = clamp(found + (target - near.enthalpy) / near.cp, t_sat)
-        result[rows] = found
-    return result
+    def _temperature(self, enthalpy: Array, t_other: Array) -> Array:
+        """By Newton's method from the saturation line."""
+        line, fluid = self.line, self.line.fluid
+        result = np.where(np.isnan(enthalpy), np.nan, line.temperature)
+        coldest = np.maximum(np.minimum(self.t_start, t_other), fluid.temperatures[0])
+        hottest = np.maximum(line.temperature if self.t_in is None else self.t_in, t_other)
+        for state, edge, rows, clamp in (
+            (fluid.liquid, line.liquid, enthalpy < line.liquid.enthalpy, np.minimum),
+            (fluid.vapor, line.vapor, enthalpy > line.vapor.enthalpy, np.maximum),
+        ):
+            if not rows.any():
+                continue
+            t_sat, target = line.temperature[rows], enthalpy[rows]
+            found = t_sat + (target - edge.enthalpy[rows]) / edge.cp[rows]
+            for _ in range(8):
+                last = clamp(np.clip(found, coldest[rows], hottest[rows]), t_sat)
+                near = state(last, line.pressure[rows])
+                found = clamp(last + (target - near.enthalpy) / near.cp, t_sat)
+                if not (np.abs(found - last) > 1e-7).any():
+                    break
+            result[rows] = found
+        return result

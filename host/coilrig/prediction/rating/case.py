@@ -4,23 +4,22 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
-
-import numpy as np
+from typing import Any, get_args
 
 from coilrig.analysis.points.findings import Finding, finding
 from coilrig.analysis.points.reduction import exchanger_of
-from coilrig.analysis.points.tables import numeric_columns, split_header
-from coilrig.analysis.result.pushable import fitted_rig
+from coilrig.analysis.result.pushable import APPARENT, fitted_rig
 from coilrig.errors import CoilrigError, suggest
-from coilrig.physics.arrays import ZERO_CELSIUS, Array, as_array
+from coilrig.physics.arrays import ZERO_CELSIUS, Array
 from coilrig.physics.exchanger import Exchanger
-from coilrig.physics.fluids.base import P_STANDARD
 from coilrig.physics.solve import rating
-from coilrig.physics.solve.outlets import Inlets
-from coilrig.physics.solve.rating import Rated
+from coilrig.physics.solve.conductance import Films, Law, OverallLaw, Rated
+from coilrig.physics.solve.inlets.base import Inlets
+from coilrig.physics.solve.inlets.catalogue import inlets_for
 from coilrig.physics.surfaces.arrangement import Pattern
+from coilrig.physics.surfaces.base import Surface
 from coilrig.physics.surfaces.catalogue import surface_of
+from coilrig.prediction.rating import conditions as reading
 from coilrig.prediction.rating.correlation import (
     Correlation,
     CorrelationLike,
@@ -29,20 +28,11 @@ from coilrig.prediction.rating.correlation import (
 )
 from coilrig.rig.loader import PRESETS, load_rig
 from coilrig.rig.model import Rig
-from coilrig.rig.quantities import MEASURED
 from coilrig.rig.units import parse_amount
 
 RigLike = Rig | str | os.PathLike[str] | None
 
-CONDITIONS = (
-    *("p_tube", "t_tube_in", "t_tube_out", "flow_tube"),
-    *("p_annulus", "t_annulus_in", "t_annulus_out", "flow_annulus"),
-    "p_ambient",
-)
-
 _CHUNK = 16384
-_PR_SLACK = 1.05  # a fit holds a little beyond the Prandtl numbers that it saw
-_EXAMPLES = {"p": "8.2 kPa", "t": "20 degC", "f": "5 L/min"}  # by a quantity's first letter
 
 
 @dataclass(frozen=True)
@@ -53,11 +43,11 @@ class Case:
     correlation: Correlation
     model: Exchanger
     fitted_on: Rig | None = None
+    has_size: bool = True  # if not, `model` is a metre long, and serves only to find the length
 
     @property
-    def needed(self) -> tuple[str, ...]:
-        """The inlets without which nothing can be rated."""
-        return tuple(name for name in self.rig.required if not name.endswith("_out"))
+    def kind(self) -> type[Inlets]:
+        return inlets_for(self.model)
 
     @cached_property
     def warnings(self) -> list[Finding]:
@@ -65,56 +55,36 @@ class Case:
             finding("doubtful-fit", f"The fit is used although {doubt}.")
             for doubt in self.correlation.doubts
         ]
-        geometry = self.model.surface
-        if self.fitted_on and self.fitted_on.exchanger.tube != geometry.tube:
+        if (chosen := self.correlation.chosen) and chosen.apparent:
+            message = f"The fit is {APPARENT}. Trust it only at this size, near its own points."
+            found.append(finding("apparent-fit", message))
+        films = isinstance(self.correlation.law, Films)
+        if films and self.fitted_on and self.fitted_on.exchanger.tube != self.model.surface.tube:
             message = "The correlation was fitted on another bore or coil; confirm it on this one."
             found.append(finding("other-geometry", message))
         return found
 
     def columns(self, conditions: Any) -> dict[str, Array]:
-        """Numbers and arrays in default units, or text with a unit, with the rig's constants."""
-        columns = numeric_columns(self.rig, _as_table(conditions))
-        for name in self.needed:
-            if name not in columns:
-                raise CoilrigError(
-                    f"{name} is not given; {self.rig.service} service needs "
-                    f'{", ".join(self.needed)}. Add it, as in "{name}={_EXAMPLES[name[0]]}"'
-                )
-        return {name: columns[name] for name in CONDITIONS if name in columns}
+        return reading.columns_of(self.rig, self.kind, conditions)
 
     def inlets(self, columns: Mapping[str, Array]) -> Inlets:
         """`columns` must hold only what is imposed."""
-        si = {
-            name: values + ZERO_CELSIUS if name[0] == "t" else values
-            for name, values in columns.items()
-            if name[0] != "p"
-        }
-        for name in ("p_tube", "p_annulus"):
-            with np.errstate(over="ignore"):
-                si[name] = columns.get(name, np.full_like(si["flow_annulus"], np.nan)) * 1e3
-            if name not in self.needed:  # a liquid's, which hardly matters
-                si[name] = np.where(np.isnan(si[name]), P_STANDARD, si[name])
-        return Inlets(self.rig.service, **si)
+        return self.kind(self.model, reading.in_si(columns))
 
-    def rate(self, inlets: Inlets, duty: Array | None = None) -> Rated:
+    def rate(self, inlets: Inlets, duty: Array | None = None, margin: Array | None = None) -> Rated:
         """The rating, or with `duty` the sizing, of any number of rows."""
+        if duty is None and not self.has_size:
+            raise CoilrigError("the rig file gives no length; give --length, or ask for a --duty")
         law, parts = self.correlation.law, []
-        for start in range(0, max(len(inlets.p_tube), 1), _CHUNK):
+        for start in range(0, max(len(inlets), 1), _CHUNK):
             rows = slice(start, start + _CHUNK)
+            part, more = inlets.take(rows), 1.0 if margin is None else margin[rows]
             parts.append(
-                rating.rate(self.model, law, inlets.take(rows))
+                rating.rate(law, part, more)
                 if duty is None
-                else rating.size(self.model, law, inlets.take(rows), duty[rows])
+                else rating.size(law, part, duty[rows], more)
             )
-        rated = Rated(
-            {key: np.concatenate([part.values[key] for part in parts]) for key in parts[0].values},
-            {key: np.concatenate([part.flags[key] for part in parts]) for key in parts[0].flags},
-        )
-        if self.correlation.pr_range:
-            (low, high), pr = self.correlation.pr_range, rated.values["pr_tube"]
-            outside = (pr < low / _PR_SLACK) | (pr > high * _PR_SLACK)
-            rated.flags["out-of-range"] |= outside & ~rated.flags.get("no-boiling", np.False_)
-        return rated
+        return Rated.joined(parts)
 
 
 def case_of(
@@ -125,6 +95,7 @@ def case_of(
     solution: str | None = None,
     force: bool = False,
     length: float | str | None = None,
+    area: float | str | None = None,
     arrangement: str | None = None,
 ) -> Case:
     given = loaded(correlation)
@@ -136,23 +107,59 @@ def case_of(
             "or --correlation with a result.json, which holds its own"
         )
     chosen = correlation_of(chosen_rig, given, fit, solution, force)
-    model = exchanger_of(chosen_rig, chosen.method).with_annulus_factor(chosen.annulus_factor)
-    if length is not None:
-        metres, size = one_amount("the length", length, "length"), model.surface.dimensions
-        if not (size.shell_inner_diameter or 0.0) < metres <= 1e5:
-            raise CoilrigError(
-                f"a length of {metres:g} m is no exchanger's; it must exceed the shell's "
-                "bore and be under 100 km. Check its unit"
-            )
-        model = replace(model, surface=surface_of(replace(size, length=metres)))
+    law = chosen.law
+    model = law.suited(exchanger_of(chosen_rig, chosen.method))
+    surface = _resized(model.surface, law, length, area)
+    has_size = bool(
+        surface.area or not surface.bank or (isinstance(law, OverallLaw) and not law.area)
+    )
+    model = replace(model, surface=surface if has_size else _resized(surface, law, 1.0, None))
+    if lack := law.lack(model):
+        raise CoilrigError(lack)
     if arrangement is not None:
-        if arrangement not in (choices := ("counter", "parallel")):
-            raise CoilrigError(
-                f"there is no arrangement {arrangement!r}; {suggest(arrangement, choices)}"
-            )
-        pattern: Pattern = "counter" if arrangement == "counter" else "parallel"
-        model = replace(model, arrangement=replace(model.arrangement, pattern=pattern))
-    return Case(chosen_rig, chosen, model, fitted_on)
+        model = _rearranged(model, arrangement)
+    return Case(chosen_rig, chosen, model, fitted_on, has_size)
+
+
+def _resized(
+    surface: Surface, law: Law, length: float | str | None, area: float | str | None
+) -> Surface:
+    size = surface.dimensions
+    if length is None and area is None:
+        return surface
+    if length is not None and area is not None:
+        raise CoilrigError("--length and --area each fix the size; leave one out")
+    if isinstance(law, OverallLaw) and not law.area:
+        raise CoilrigError(
+            "a UA with no area cannot be carried over to another size; give geometry.area, "
+            "and analyze again if the UA is a result's"
+        )
+    if length is None:
+        assert area is not None
+        if not 0 < (square := one_amount("the area", area, "area")) <= 1e6:
+            raise CoilrigError(f"an area of {square:g} m2 is no exchanger's; check its unit")
+        longer = surface.area and surface.length and surface.length * square / surface.area
+        return surface_of(replace(size, area=square, length=longer))
+    metres = one_amount("the length", length, "length")
+    if not (size.shell_inner_diameter or 0.0) * (size.tubes == 1) < metres <= 1e5:
+        raise CoilrigError(
+            f"a length of {metres:g} m is no exchanger's; it must exceed the shell's "
+            "bore and be under 100 km. Check its unit"
+        )
+    if not (surface.bank or (surface.area and surface.length)):
+        raise CoilrigError("a length gives no area without tube_outer_diameter; give --area")
+    larger = surface.area and surface.length and surface.area * metres / surface.length
+    return surface_of(replace(size, length=metres, area=larger))
+
+
+def _rearranged(model: Exchanger, name: str) -> Exchanger:
+    patterns: dict[str, Pattern] = {pattern: pattern for pattern in get_args(Pattern)}
+    if name not in patterns:
+        raise CoilrigError(f"there is no arrangement {name!r}; {suggest(name, patterns)}")
+    own = model.arrangement
+    if own.tube_passes > own.shell_passes and name != own.pattern:
+        raise CoilrigError(f"the arrangement is fixed by {own}; leave out --arrangement")
+    return replace(model, arrangement=replace(own, pattern=patterns[name]))
 
 
 def one_amount(what: str, given: float | str, dimension: str) -> float:
@@ -169,21 +176,3 @@ def in_default_units(values: Mapping[str, Array]) -> dict[str, Array]:
         "t_sat_c" if key == "t_sat" else key: column - ZERO_CELSIUS if key[:2] == "t_" else column
         for key, column in values.items()
     }
-
-
-def _as_table(conditions: Any) -> Any:
-    if not hasattr(conditions, "keys"):
-        return conditions  # numeric_columns words the refusal
-    table = {}
-    for header in conditions.keys():  # noqa: SIM118 - iterating a pandas row gives its values
-        (name, _), value = split_header(header), conditions[header]
-        if name not in CONDITIONS:
-            raise CoilrigError(f"{name!r} is not an inlet condition; {suggest(name, CONDITIONS)}")
-        if isinstance(value, str):
-            try:
-                amount = parse_amount(value, *MEASURED[name].dimensions)
-            except CoilrigError as error:
-                raise CoilrigError(f"{name}: {error}") from error
-            header, value = f"{name} [{amount.unit}]", as_array(amount.value)
-        table[header] = value
-    return table

@@ -1,49 +1,84 @@
-"""The tube-side correlation that a rating uses, from wherever the user keeps it."""
+"""The law that a rating uses, from wherever the user keeps it."""
 
 import math
 import os
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from coilrig.analysis.result.analysis import Analysis
-from coilrig.analysis.result.pushable import FITS, choose_fit, fitted_rig, read_result
+from coilrig.analysis.result.pushable import Chosen, choose_fit, fitted_rig, read_result
 from coilrig.errors import CoilrigError, suggest
-from coilrig.physics.films.laws import PowerLaw
+from coilrig.physics.exchanger import Exchanger
+from coilrig.physics.films.laws import ANY, PowerLaw, Span
+from coilrig.physics.solve.conductance import (
+    Annulus,
+    AnnulusByFlow,
+    AnnulusByReynolds,
+    AnnulusFactor,
+    Films,
+    Law,
+    OverallLaw,
+)
 from coilrig.rig.model import Rig
+from coilrig.text import plain
 
 CorrelationLike = Analysis | Mapping[str, Any] | str | os.PathLike[str] | None
 
-_RE_SLACK = 1.02  # samples scatter about the points that a fit's range comes from
-_CONSTANTS = ("a", "b", "c", "annulus_factor", "re_range")
+_FILM = ("annulus_level", "annulus_exponent", "annulus_flow_kg_s")
+_CONSTANTS = ("a", "b", "c", "annulus_factor", "re_range", *_FILM, "ua", "u")
+_SIGNED = ("b", "c", "annulus_exponent")
+_RELEASED = ("a", "b", "c", "annulus_factor", "re_range", "pr_range")
 _EXAMPLE = '"a=1.684,b=0.6897,c=1.5398"'
 
 
 @dataclass(frozen=True)
 class Correlation:
-    """Nu = a Re^b Pr^c in the tube, and the factor on the annulus film that goes with it."""
+    """A law and where it came from. `a`, `b`, `c`, `annulus_factor`, `re_range` and `pr_range`
+    read as attributes, and are None where the law has none."""
 
     source: str
-    a: float
-    b: float
-    c: float
-    annulus_factor: float = 1.0
-    re_range: tuple[float, float] | None = None
-    pr_range: tuple[float, float] | None = None
+    law: Law
     method: str = "consistent"
     doubts: tuple[str, ...] = ()
+    chosen: Chosen | None = field(default=None, repr=False)
 
-    @property
-    def law(self) -> PowerLaw:
-        low, high = self.re_range or (0.0, math.inf)
-        return PowerLaw(self.a, self.b, self.c, (low / _RE_SLACK, high * _RE_SLACK))
+    def __getattr__(self, name: str) -> Any:
+        if name not in _RELEASED:
+            raise AttributeError(name)
+        return _constants(self.law).get(name)
 
     def describe(self) -> str:
-        factor = f", annulus film x {self.annulus_factor:.4g}" * (self.annulus_factor != 1)
-        return f"Nu = {self.a:.5g} Re^{self.b:.5g} Pr^{self.c:.5g}{factor} ({self.source})"
+        return f"{self.law} ({self.source})"
 
     def document(self) -> dict[str, Any]:
-        return asdict(self)
+        return {
+            "source": self.source,
+            **dict.fromkeys(_RELEASED),
+            **_constants(self.law),
+            "method": self.method,
+            "doubts": self.doubts,
+            "fit": self.chosen and self.chosen.fit,
+            "apparent": bool(self.chosen and self.chosen.apparent),
+        }
+
+
+def _constants(law: Law) -> dict[str, Any]:
+    def stated(span: Span) -> Span | None:
+        return None if span == ANY else span
+
+    if isinstance(law, OverallLaw):
+        return {"overall": plain(law)}
+    tube, annulus = law.tube, law.annulus
+    found: dict[str, Any] = {"a": tube.a, "b": tube.b, "c": tube.c}
+    found |= {"re_range": stated(tube.re_range), "pr_range": stated(law.pr_range)}
+    if isinstance(annulus, AnnulusFactor):
+        found["annulus_factor"] = annulus.factor
+    elif isinstance(annulus, AnnulusByReynolds):
+        found["annulus_correlation"] = plain(annulus.law)
+    else:
+        found |= zip(_FILM, (annulus.level, annulus.exponent, annulus.flow), strict=True)
+    return found | ({"fouling_m2k_w": law.fouling} if law.fouling else {})
 
 
 def loaded(given: CorrelationLike) -> Mapping[str, Any] | None:
@@ -74,90 +109,130 @@ def correlation_of(
     if fit or solution:
         raise CoilrigError("--fit and --solution choose within a result; give --correlation RESULT")
     if given is not None:
-        return _from_constants(given, "as given")
+        return Correlation("as given", _from_constants(rig, given))
     if rig.correlation is None:
         raise CoilrigError(
-            "the rig file has no [correlation]; give --correlation with a result.json, or with "
-            f"the constants of Nu = a Re^b Pr^c, as in --correlation {_EXAMPLE}"
+            "the rig file has no [correlation]; give --correlation with a result.json, with the "
+            f'constants of Nu = a Re^b Pr^c, as in --correlation {_EXAMPLE}, or with "ua=500" (W/K)'
         )
-    return _from_constants(rig.correlation.model_dump(), "from the rig file")
+    return Correlation("from the rig file", _from_constants(rig, rig.correlation.model_dump()))
 
 
 def _typed(text: str) -> dict[str, Any]:
     constants: dict[str, Any] = {}
     for entry in text.split(","):
         name, equals, value = (part.strip() for part in entry.replace("−", "-").partition("="))
-        if not equals or name in constants:
+        if not equals or name.lower() in constants:
             raise CoilrigError(
                 f"cannot read {entry.strip()!r} in the correlation; give each constant once, "
                 f"with a decimal point, as in {_EXAMPLE}"
             )
-        constants[name] = value.split("..") if name == "re_range" else value
+        constants[name.lower()] = value.split("..") if name.lower() == "re_range" else value
     return constants
 
 
-def _from_constants(given: Mapping[str, Any], source: str) -> Correlation:
+def _from_constants(rig: Rig, given: Mapping[str, Any]) -> Law:
     for name in given:
         if name not in _CONSTANTS:
             raise CoilrigError(f"a correlation has no {name!r}; {suggest(str(name), _CONSTANTS)}")
+    found = {name: _number(name, value) for name, value in given.items() if name != "re_range"}
+    if "u" in given or "ua" in given:
+        if len(given) > 1:
+            raise CoilrigError("u or ua stands for the whole exchanger; give it alone")
+        if "u" in found:
+            return OverallLaw(1 / found["u"], area=1.0)
+        return OverallLaw(1 / found["ua"], area=rig.model.surface.area)
     if missing := [name for name in "abc" if name not in given]:
         raise CoilrigError(f"the correlation lacks {' and '.join(missing)}; write {_EXAMPLE}")
-    a, b, c, factor = (_number(name, given.get(name, 1.0)) for name in _CONSTANTS[:4])
-    if min(a, factor) <= 0:
-        raise CoilrigError("the correlation's a and annulus_factor must be above zero")
-    re_range = _range(given.get("re_range"))
-    if re_range is None and given.get("re_range") is not None:
-        raise CoilrigError("re_range needs the lowest and highest Re, as in re_range=7200..23200")
-    return Correlation(source, a, b, c, factor, re_range)
+    tube = PowerLaw(found["a"], found["b"], found["c"], _range(given.get("re_range")))
+    return Films(tube, _annulus(found))
+
+
+def _annulus(found: Mapping[str, float]) -> Annulus:
+    stated = tuple(name for name in _FILM if name in found)
+    if not stated:
+        return AnnulusFactor(found.get("annulus_factor", 1.0))
+    if stated not in (_FILM[:1], _FILM) or "annulus_factor" in found:
+        raise CoilrigError(
+            "state the annulus film by annulus_factor, by annulus_level alone, or by "
+            "annulus_level with annulus_exponent and annulus_flow_kg_s"
+        )
+    return AnnulusByFlow(found[_FILM[0]], found.get(_FILM[1], 0.0), found.get(_FILM[2]))
 
 
 def _number(name: str, value: Any) -> float:
     try:
-        if math.isfinite(number := float(value)):
-            return number
+        number = float(value)
     except (TypeError, ValueError, OverflowError):
-        pass
-    raise CoilrigError(f"the correlation's {name} is {value!r}; it must be a finite number")
+        number = math.nan
+    if not math.isfinite(number):
+        raise CoilrigError(f"the correlation's {name} is {value!r}; it must be a finite number")
+    if number <= 0 and name not in _SIGNED:
+        raise CoilrigError(f"the correlation's {name} must be above zero")
+    return number
 
 
-def _range(ends: Any) -> tuple[float, float] | None:
+def _range(ends: Any) -> Span:
     try:
-        low, high = map(float, ends)
+        low, high = ANY if ends is None else map(float, ends)
     except (TypeError, ValueError, OverflowError):
-        return None
-    return (low, high) if 0 <= low <= high else None
+        low = high = math.nan
+    if not 0 <= low <= high:
+        raise CoilrigError("re_range needs the lowest and highest Re, as in re_range=7200..23200")
+    return low, high
 
 
 def _from_result(
     rig: Rig, result: Mapping[str, Any], fit: str | None, solution: str | None, force: bool
 ) -> Correlation:
-    chosen = choose_fit(result, fit, solution, force=True)
-    if result.get("service") != rig.service:
+    chosen, origin = choose_fit(result, fit, solution, force=True), fitted_rig(result)
+    service = origin.model.service if origin else f"{result.get('service')} service"
+    if str(service) != str(rig.model.service):
         raise CoilrigError(
-            f"the result is of {result.get('service')} service and the rig is for {rig.service} "
-            "service; leave out --rig, or give a result of the same service"
+            f"the result is of {service} and the rig is for {rig.model.service}; leave out "
+            "--rig, or give a result of the same service"
         )
-    method = "published" if result.get("method") == "published" else "consistent"
-    if method == "published" and rig.service != "condenser":
+    if chosen.method == "published" and rig.model.service.hot != "tube":
         raise CoilrigError(
             "the evaporator's published method has no zones to rate with; "
             "analyze again with --method consistent"
         )
-    doubts = [doubt for doubt in chosen.overridden if "published method" not in doubt]
-    if (origin := fitted_rig(result)) and origin.model.annulus.film != rig.model.annulus.film:
-        doubts.append("it was fitted beside another annulus correlation than this rig file's")
+    doubts = [
+        *chosen.doubts,
+        *(_differences(chosen.law, origin.model, rig.model) if origin else ()),
+    ]
     if doubts and not force:
+        other = f"--fit {chosen.alternative} is sound, and " * bool(chosen.alternative)
         raise CoilrigError(
             f"the {chosen.fit} fit is not fit to predict with: {'; '.join(doubts)}. "
-            "--force uses it as it is"
+            f"{other}--force uses it as it is"
         )
-    groups = {entry["solution"]: entry for entry in result.get("solutions") or ()}
-    entry = (result if solution is None else groups[solution])[FITS[chosen.fit]]
-    return Correlation(
-        f"{chosen.fit} fit" + (f" of {solution}" if solution else ""),
-        *(chosen.a, chosen.b, chosen.c, chosen.annulus_factor),
-        re_range=chosen.re_range,
-        pr_range=_range(entry.get("pr_range")),
-        method=method,
-        doubts=tuple(doubts),
-    )
+    law = chosen.law
+    if isinstance(law, Films) and rig.model.fouling:
+        law = replace(law, fouling=0.0)  # what the rig file states takes the fitted one's place
+    return Correlation(str(chosen), law, chosen.method, tuple(doubts), chosen)
+
+
+def _differences(law: Law, fitted: Exchanger, rated: Exchanger) -> Iterator[str]:
+    """What the law does not carry over from the exchanger that it was fitted on."""
+
+    def section(model: Exchanger) -> object:
+        return replace(model.surface.dimensions, length=None, area=None)
+
+    if isinstance(law, OverallLaw):
+        if section(fitted) != section(rated) or bool(law.area) != bool(rated.surface.area):
+            yield "a UA holds only for the exchanger that it was measured on, and this is another"
+        if (fitted.tube.fluid, fitted.annulus.fluid) != (rated.tube.fluid, rated.annulus.fluid):
+            yield "a UA holds only for the fluids that it was measured with, and these are others"
+        return
+    if isinstance(law.annulus, AnnulusFactor) and fitted.annulus.film != rated.annulus.film:
+        yield "it was fitted beside another annulus correlation than this rig file's"
+    if isinstance(law.annulus, AnnulusByFlow):
+        outer = [
+            (m.annulus.fluid, m.surface.annulus, m.surface.dimensions.tubes)
+            for m in (fitted, rated)
+        ]
+        if outer[0] != outer[1]:
+            yield "its annulus film was measured with another shell or fluid than this rig file's"
+    if fitted.service.changing == "tube" and fitted.zone_film != rated.zone_film:
+        yield "it was fitted beside another zone_film than this rig file's"

@@ -1,28 +1,28 @@
-"""Duty and outlets from inlet conditions and a correlation, or the length for a duty."""
+"""Duty and outlets from inlet conditions and a correlation, or the size for a duty."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from coilrig.analysis.points.findings import Finding, finding
+from coilrig.analysis.points.findings import Finding
 from coilrig.analysis.points.tables import numbers
 from coilrig.errors import CoilrigError
-from coilrig.physics.arrays import ZERO_CELSIUS, Array
-from coilrig.physics.solve.outlets import Inlets, annulus_duty, tube_duty
-from coilrig.physics.solve.rating import Rated
+from coilrig.physics.arrays import Array
+from coilrig.physics.solve.conductance import Rated
+from coilrig.physics.solve.inlets.base import Inlets
 from coilrig.prediction.rating.case import Case, RigLike, case_of, in_default_units, one_amount
+from coilrig.prediction.rating.conditions import broadcast, in_si
 from coilrig.prediction.rating.correlation import CorrelationLike
-from coilrig.prediction.rating.findings import findings, refusal
+from coilrig.prediction.rating.findings import assumptions, findings, refusal
+from coilrig.prediction.rating.uncertainty import Uncertainty, uncertainty_of
 from coilrig.text import plain
 
 FORMAT = 1
 
-_SATURATED = (
-    "With neither t_tube_out nor flow_tube given, the condensate is taken to leave saturated, "
-    "so the whole tube condenses."
-)
+_SIZES = {"length_m": ("length", "m"), "area_m2": ("area", "m2"), "ua_total_w_k": ("ua", "W/K")}
 
 
 @dataclass(eq=False, repr=False)
@@ -33,11 +33,28 @@ class Rating(Mapping[str, Any]):
     """
 
     case: Case
-    sized: bool  # the length was sought, not given
+    sized: bool  # the size was sought, not given
     conditions: dict[str, Any]
     results: dict[str, Any]
     flags: list[Any]
     warnings: list[Finding]
+    _propagate: Callable[[], Uncertainty]
+
+    @cached_property
+    def uncertainty(self) -> Uncertainty:
+        """From the fit's. It costs two more ratings, so it is found when first read."""
+        found = self._propagate()
+        if np.ndim(self.results["q_w"]):
+            return found
+        ends = {
+            key: (float(low[0]), float(high[0])) for key, (low, high) in found.intervals.items()
+        }
+        return Uncertainty(found.basis, ends)
+
+    @property
+    def size_key(self) -> str:
+        """The best measure of size that this exchanger has."""
+        return next(key for key in _SIZES if key in self.results)
 
     def __getitem__(self, key: str) -> Any:
         return {**self.conditions, **self.results, "flags": self.flags}[key]
@@ -49,8 +66,8 @@ class Rating(Mapping[str, Any]):
         return len(list(iter(self)))
 
     def __repr__(self) -> str:
-        duty, length = (np.round(self[key], 3) for key in ("q_w", "length_m"))
-        return f"<Rating of {self.case.rig.id}: {duty} W over {length} m>"
+        duty, size = (np.round(self[key], 3) for key in ("q_w", self.size_key))
+        return f"<Rating of {self.case.rig.id}: {duty} W over {size} {_SIZES[self.size_key][1]}>"
 
     @property
     def document(self) -> dict[str, Any]:
@@ -58,9 +75,16 @@ class Rating(Mapping[str, Any]):
         head = {
             "format": FORMAT,
             **describe(self.case),
-            "sought": "length" if self.sized else "duty",
+            "sought": _SIZES[self.size_key][0] if self.sized else "duty",
         }
-        return dict(plain({**head, **self, "warnings": self.warnings}))
+        spread = {
+            "uncertainty": {
+                key: {"interval": np.transpose(ends)}
+                for key, ends in self.uncertainty.intervals.items()
+            },
+            "uncertainty_basis": self.uncertainty.basis,
+        }
+        return dict(plain({**head, **self, **spread, "warnings": self.warnings}))
 
 
 def describe(case: Case) -> dict[str, Any]:
@@ -79,6 +103,7 @@ def rate(
     *,
     duty: Any = None,
     length: float | str | None = None,
+    area: float | str | None = None,
     arrangement: str | None = None,
     fit: str | None = None,
     solution: str | None = None,
@@ -86,10 +111,10 @@ def rate(
 ) -> Rating:
     """Rate the exchanger at `conditions`: numbers or arrays in default units, or "5 L/min".
 
-    `correlation` is an analysis, a result.json, a dict with a, b and c, or None for the rig
-    file's. With `duty` (W), or an outlet temperature beyond what fixes the inlets, the length is
-    found instead. A single point that has no answer raises CoilrigError; in arrays it is NaN
-    and flagged. The other arguments are the options of `coilrig rate`.
+    `correlation` is an analysis, a result.json, a dict with a, b and c or with ua, or None for
+    the rig file's. With `duty` (W), or an outlet temperature beyond what fixes the inlets, the
+    size is found instead. A single point that has no answer raises CoilrigError; in arrays it is
+    NaN and flagged. The other arguments are the options of `coilrig rate`.
     """
     case = case_of(
         rig,
@@ -98,6 +123,7 @@ def rate(
         solution=solution,
         force=force,
         length=length,
+        area=area,
         arrangement=arrangement,
     )
     columns = case.columns(conditions)
@@ -105,13 +131,12 @@ def rate(
     if duty is not None:
         watts = one_amount("the duty", duty, "power") if isinstance(duty, str) else duty
         columns["duty"] = numbers("duty", watts)
-        if len({len(values) for values in columns.values()} - {1}) > 1:
-            raise CoilrigError("the duty and the conditions differ in length; give one a point")
-        columns = dict(zip(columns, np.broadcast_arrays(*columns.values()), strict=True))
+        columns = broadcast(columns, "the duty")
     inlets, wanted = _question(case, dict(columns))
-    if wanted is not None and length is not None:
+    if wanted is not None and (length, area) != (None, None):
+        size = "area" if length is None else "length"
         raise CoilrigError(
-            "a duty or an outlet temperature asks for the length; leave out --length"
+            f"a duty or an outlet temperature asks for the {size}; leave out --{size}"
         )
     rated = case.rate(inlets, wanted)
     if single and rated.failed[0]:
@@ -119,13 +144,12 @@ def rate(
 
     columns.pop("duty", None)
     results, flags = in_default_units(rated.values), codes_by_row(rated)
-    warnings = findings(case, rated, None if single else "points")
-    if inlets.flow_tube is None and inlets.t_tube_out is None:
-        warnings.append(finding("saturated-condensate", _SATURATED, level="note"))
+    warnings = findings(case, rated, columns, None if single else "points") + assumptions(inlets)
+    spread = partial(uncertainty_of, case, inlets, rated, wanted)
     if not single:
-        return Rating(case, wanted is not None, columns, results, flags, warnings)
+        return Rating(case, wanted is not None, columns, results, flags, warnings, spread)
     first = [{key: float(part[key][0]) for key in part} for part in (columns, results)]
-    return Rating(case, wanted is not None, first[0], first[1], flags[0], warnings)
+    return Rating(case, wanted is not None, first[0], first[1], flags[0], warnings, spread)
 
 
 def codes_by_row(rated: Rated) -> list[list[str]]:
@@ -138,15 +162,13 @@ def codes_by_row(rated: Rated) -> list[list[str]]:
 
 def _question(case: Case, columns: dict[str, Array]) -> tuple[Inlets, Array | None]:
     """The inlets, and the duty to size for if the conditions ask for one."""
-    targets = ["duty", "t_annulus_out"] + ["t_tube_out"] * ("flow_tube" in columns)
+    targets = ("duty", *case.kind.targets(columns))
     asked = {name: columns.pop(name) for name in targets if name in columns}
     if len(asked) > 1:
-        spare = " (or flow_tube)" * ("t_tube_out" in asked and case.rig.service == "condenser")
+        spare = " (or flow_tube)" * ("t_tube_out" in asked and case.kind.film_follows_duty)
         raise CoilrigError(f"{' and '.join(asked)} each fix the duty; leave one out{spare}")
     inlets = case.inlets(columns)
+    if not asked or "duty" in asked:
+        return inlets, asked.get("duty")
     with np.errstate(all="ignore"):
-        if "t_annulus_out" in asked:
-            return inlets, annulus_duty(inlets, asked["t_annulus_out"] + ZERO_CELSIUS)
-        if "t_tube_out" in asked:
-            return inlets, tube_duty(inlets, asked["t_tube_out"] + ZERO_CELSIUS)
-    return inlets, asked.get("duty")
+        return inlets, inlets.duty_for(*in_si(asked).popitem())

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from coilrig.analysis.result.analysis import Analysis
 from coilrig.physics.arrays import Array, as_array
-from coilrig.prediction.dynamics import replay
+from coilrig.prediction.dynamics import Simulation, replay
 from coilrig.rig.quantities import MEASURED
 from coilrig.views.figures.chart import Axis, Chart, Panel, Trace
 from coilrig.views.figures.labels import number
@@ -18,7 +18,7 @@ _UNITS = {"degC": ("°C", "K", 1.0), "kg/s": ("g/s", "g/s", 1e3)}  # of a value,
 
 
 def charts(analysis: Analysis) -> Iterator[Chart]:
-    if (run := replay(analysis)) is None:
+    if not isinstance(run := replay(analysis), Simulation):
         return
     columns = analysis.measurements.columns
     axis, seconds = time_axis(as_array(columns["time"]))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
+from coilrig.prediction.dynamics import NoReplay, replay
 from coilrig.views import knowledge
 from coilrig.views.figures import (
     agreement,
@@ -17,7 +18,6 @@ from coilrig.views.figures import (
 )
 from coilrig.views.figures.chart import Chart
 from coilrig.views.figures.labels import percent, source_name
-from coilrig.views.figures.laws import laws_of
 from coilrig.views.figures.point_sets import PointSets
 from coilrig.views.report import fit_tables
 from coilrig.views.report.point_tables import point_tables
@@ -107,9 +107,7 @@ def _no_profile(points: PointSets) -> str:
 def _no_dynamics(points: PointSets) -> str:
     if points.result.selection.basis in ("rows", "files"):
         return ""
-    if any(law.sound for law in laws_of(points.result)):
-        return "The single-cell model cannot replay this log; `coilrig simulate` says why."
-    return "Replaying the log needs a sound correlation."
+    return run.reason if isinstance(run := replay(points.analysis), NoReplay) else ""
 
 
 TOPICS = (

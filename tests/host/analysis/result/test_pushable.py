@@ -1,10 +1,14 @@
+import json
 from copy import deepcopy
 
 import pytest
 
 import coilrig
 from coilrig.analysis.result.pushable import choose_fit
+from coilrig.device.results import read_fit
+from coilrig.physics.solve.conductance import AnnulusFactor
 from tests.host.analysis import campaigns
+from tests.host.prediction.exchangers import BUNDLE, SHELL, bundle_analysis
 
 
 def analysed(table, **options):
@@ -18,10 +22,11 @@ def result():
 
 def test_either_fit_can_be_chosen_although_c_was_held(result):
     balance, joint = choose_fit(result), choose_fit(result, "joint")
-    assert (balance.fit, balance.annulus_factor) == ("energy-balance", 1.0)
-    assert (balance.a, balance.b, balance.c) == tuple(result["correlation"][key] for key in "abc")
-    assert joint.annulus_factor == pytest.approx(1.2, rel=0.01)
-    assert list(joint.re_range) == result["joint"]["re_range"]
+    tube, factor = balance.for_device()
+    assert (balance.fit, factor) == ("energy-balance", 1.0)
+    assert (tube.a, tube.b, tube.c) == tuple(result["correlation"][key] for key in "abc")
+    assert joint.law.annulus.factor == pytest.approx(1.2, rel=0.01)
+    assert list(joint.law.tube.re_range) == result["joint"]["re_range"]
 
 
 @pytest.mark.parametrize(
@@ -45,7 +50,10 @@ def test_several_solutions_need_a_choice():
         choose_fit(result)
     with pytest.raises(coilrig.CoilrigError, match="did you mean water"):
         choose_fit(result, solution="watr")
-    assert choose_fit(result, solution="Carrol").a == result["solutions"][1]["correlation"]["a"]
+    assert (
+        choose_fit(result, solution="Carrol").law.tube.a
+        == result["solutions"][1]["correlation"]["a"]
+    )
 
 
 @pytest.mark.parametrize(
@@ -69,3 +77,37 @@ def test_force_does_not_send_what_is_not_a_number(result, damage):
 def test_other_documents_get_advice(document, words):
     with pytest.raises(coilrig.CoilrigError, match=words):
         choose_fit(document, force=True)
+
+
+@pytest.mark.parametrize(
+    ("geometry", "fit", "words"),
+    [
+        (BUNDLE + SHELL, "joint", "an annulus film of its own"),
+        (BUNDLE, "joint", "an annulus film of its own"),
+        ("tube_passes = 2", "overall", "a UA as a function of the flows"),
+    ],
+)
+def test_a_law_that_no_device_holds_is_chosen_but_not_sent(geometry, fit, words, tmp_path):
+    result = bundle_analysis(geometry).document
+    chosen = choose_fit(result)
+    assert chosen.fit == fit
+    assert not isinstance(getattr(chosen.law, "annulus", None), AnnulusFactor)
+    (tmp_path / "result.json").write_text(json.dumps(result))
+    with pytest.raises(coilrig.CoilrigError, match=f"not sent: it holds {words}"):
+        read_fit(tmp_path, force=True)
+    with pytest.raises(coilrig.CoilrigError, match=f"no energy-balance fit; choose {fit}"):
+        choose_fit(result, "energy-balance")
+
+
+def test_a_fitted_fouling_is_not_dropped_on_the_way_to_a_device(result):
+    fouled = result | {"joint": result["joint"] | {"fouling_m2k_w": 2e-4}}
+    with pytest.raises(coilrig.CoilrigError, match=r'method.fouling = "0.0002 m2 K/W"'):
+        choose_fit(fouled, "joint").for_device()
+
+
+def test_an_apparent_fit_is_sent_and_said(result, tmp_path):
+    apparent = result | {"correlation": result["correlation"] | {"apparent": True}}
+    (tmp_path / "result.json").write_text(json.dumps(apparent))
+    coefficients, _, said = read_fit(tmp_path)
+    assert coefficients.a == result["correlation"]["a"]
+    assert said[0].startswith("it is apparent")

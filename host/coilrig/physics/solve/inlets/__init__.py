@@ -1,0 +1,1 @@
+"""What is imposed on an exchanger, with one class for each service."""
