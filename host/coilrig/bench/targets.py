@@ -17,7 +17,7 @@ from coilrig.device.push import read_bundle, send_bundle
 from coilrig.emulator.cables import Cables, Socket
 from coilrig.emulator.device import EmulatedDevice
 from coilrig.emulator.firmware import Firmware
-from coilrig.emulator.plant import TRUTH, Plant
+from coilrig.emulator.plant import Plant, truth_of
 from coilrig.emulator.rack import Rack
 from coilrig.emulator.signals import Sensors
 from coilrig.errors import CoilrigError
@@ -42,7 +42,7 @@ class Target:
 
 def bench_rig(rig: Rig) -> Rig:
     """One operating point, the plant's own correlation, and an alarm that does not wait long."""
-    truth, interval = TRUTH[rig.service], rig.device.interval
+    truth, interval = truth_of(rig), rig.device.interval
     alarms = type(rig.alarms)().model_copy(update={"u_delay": ALARM_SAMPLES * interval})
     return rig.model_copy(
         update={

@@ -12,9 +12,10 @@ from typing import Any, Self
 from coilrig.bundle.building import Coefficients, build_bundle
 from coilrig.device.flash.tree import device_tree
 from coilrig.emulator.cables import Cables, Pty, Socket
+from coilrig.emulator.distributed.effects import Effects
 from coilrig.emulator.ends import HAS_PTY
 from coilrig.emulator.firmware import Firmware
-from coilrig.emulator.plant import TRUTH, Plant
+from coilrig.emulator.plant import Plant, truth_of
 from coilrig.emulator.rack import Rack
 from coilrig.emulator.signals import Sensors
 from coilrig.errors import CoilrigError
@@ -25,15 +26,22 @@ _BOOT_PATIENCE_S = 60.0
 
 def first_guess(rig: Rig) -> Coefficients:
     """A poor correlation for a rig file that has none, so that a push has something to mend."""
-    truth = TRUTH[rig.service]
+    truth = truth_of(rig)
     return Coefficients(round(0.4 * truth.a, 4), truth.b, truth.c, fit="first guess")
+
+
+def _has_tube_film(rig: Rig) -> bool:
+    """Whether a correlation for the tube is all that the rig lacks to predict U."""
+    model = rig.model
+    known = model.surface.wall and model.surface.area and model.annulus.film
+    return bool(known) and model.has_nusselt("tube")
 
 
 class EmulatedDevice:
     """A context manager. `source` is where to record from: a pty, or with `tcp` a socket.
 
     `rate` is samples a second of wall time. `config` adds to config.json, and `files` replaces
-    files of the device.
+    files of the device. `effects` chooses the distributed plant, and `biased` sensors that are off.
     """
 
     def __init__(
@@ -43,6 +51,8 @@ class EmulatedDevice:
         rate: float = 20.0,
         tcp: int | None = None,
         seed: int = 0,
+        effects: Effects | None = None,
+        biased: bool = False,
         config: Mapping[str, Any] | None = None,
         secrets: Mapping[str, Any] | None = None,
         files: Mapping[str, bytes] | None = None,
@@ -50,10 +60,11 @@ class EmulatedDevice:
         if not 0.001 <= rate <= 10000:
             raise CoilrigError(f"the rate is {rate:g} samples a second; use 0.001 to 10000")
         tree = device_tree(rig, secrets)
-        if rig.correlation is None:
+        if rig.correlation is None and _has_tube_film(rig):
             tree["bundle.bin"] = build_bundle(rig, first_guess(rig))
-        self.rig, self.plant = rig, Plant(rig)
-        self.rack = Rack(rig, self.plant, Sensors(rig, seed))
+        self.rig, self.plant = rig, Plant(rig, effects=effects)
+        self.sensors = Sensors(rig, seed, biased=biased)
+        self.rack = Rack(rig, self.plant, self.sensors)
         with ExitStack() as stack:
             folder = Path(tempfile.mkdtemp(prefix="coilrig-"))
             stack.callback(shutil.rmtree, folder, ignore_errors=True)

@@ -41,13 +41,13 @@ class NetworkedDevice(EmulatedDevice):
 
 
 @contextmanager
-def on_own_broker(rig: Rig, rate: float) -> Iterator[NetworkedDevice]:
+def on_own_broker(rig: Rig, rate: float, **options: Any) -> Iterator[NetworkedDevice]:
     """A running device behind an embedded broker, with a key that is not kept."""
     before = os.environ.get(CONFIG_DIR, "")
     with tempfile.TemporaryDirectory(prefix="coilrig-") as keys, EmbeddedBroker() as broker:
         os.environ[CONFIG_DIR] = keys
         try:
-            with NetworkedDevice(rig, broker.address, rate=rate, tcp=0) as device:
+            with NetworkedDevice(rig, broker.address, rate=rate, tcp=0, **options) as device:
                 yield device
         finally:
             os.environ[CONFIG_DIR] = before

@@ -7,6 +7,7 @@ from typing import TypeVar
 from coilrig.emulator.distributed import laws
 from coilrig.errors import CoilrigError, suggest
 from coilrig.physics.films.laws import PowerLaw
+from coilrig.rig.model import Rig
 
 Law = TypeVar("Law")
 
@@ -42,6 +43,17 @@ class Effects:
         chosen(laws.FRICTION, self.friction, "friction law")
         chosen(laws.VOID, self.void, "void fraction")
         chosen(laws.SINGLE_PHASE, self.zone_film, "single-phase film")
+
+
+def likely_effects(rig: Rig) -> Effects:
+    """Pressure drop, and the loss and fouling that the rig file states.
+
+    The laws are on purpose not those that the marching method starts from.
+    """
+    model = rig.model
+    condenses = model.service.changing == model.service.hot == "tube"
+    film = "cavallini" if condenses else None
+    return Effects(True, model.heat_loss, model.fouling, film, friction="chisholm")
 
 
 def chosen(table: Mapping[str, Law], name: str | None, what: str) -> Law:

@@ -78,6 +78,12 @@ def by_regime(re: float, pr: float, duct: Duct, length: float, heated: bool) -> 
     return first + (last - first) * (re - low) / (high - low)
 
 
+def stirred(re: float, pr: float, duct: Duct, length: float, heated: bool) -> float:
+    """For a shell that no law describes: baffles or ribs keep it turbulent at any useful flow."""
+    turbulent: float = conv_internal.turbulent_Dittus_Boelter(re, pr, heated)
+    return max(turbulent, float(conv_internal.laminar_T_const()))
+
+
 SINGLE_PHASE: dict[str, Nusselt] = {
     "by-regime": by_regime,
     "gnielinski": _gnielinski,

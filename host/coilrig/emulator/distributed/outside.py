@@ -47,7 +47,7 @@ class Stream(Outside):
         same_phase = side.fluid.is_gas(axis, pressure) == side.fluid.is_gas(self.t_in, pressure)
         state = with_transport(side.fluid, side.fluid.state(axis, pressure))
         re = flow * duct.hydraulic_diameter / (duct.flow_area * state.viscosity)
-        own = laws.SINGLE_PHASE.get(side.film.name) if side.film else laws.by_regime
+        own = laws.SINGLE_PHASE.get(side.film.name) if side.film else laws.stirred
         if own:
             pairs = zip(re.tolist(), state.prandtl.tolist(), strict=True)
             nu = as_array([own(*pair, duct, hardware.length, heated) for pair in pairs])

@@ -21,6 +21,7 @@ from coilrig.emulator.distributed.effects import Effects, chosen
 from coilrig.emulator.distributed.outside import Outside, Saturated, Stream
 from coilrig.emulator.distributed.properties import saturation_line
 from coilrig.emulator.distributed.tube import (
+    CONDUCTANCE,
     EXCESS,
     HEAT,
     PRESSURE,
@@ -34,6 +35,7 @@ from coilrig.emulator.distributed.tube import (
 from coilrig.emulator.distributed.zones import OnePhase, Passage, TwoPhases
 from coilrig.emulator.hardware import hardware_of
 from coilrig.emulator.inlets import CONDENSATE_COOLING, ROOM_C, State, no_steady_state
+from coilrig.emulator.truth import Steady
 from coilrig.errors import CoilrigError
 from coilrig.physics.arrays import ZERO_CELSIUS, Array
 from coilrig.physics.films.laws import PowerLaw
@@ -45,19 +47,6 @@ _CLOSED = 2e-6  # of the length, of the inlets' difference, or of the pressure
 _NEARLY_CLOSED = 1e-3  # the most that the integrator's own error may leave open
 _LIKELY_U = 800.0  # W/(m2 K), for a first shot
 _LONGEST = 3.0  # a trial condenser is given up at this many lengths
-
-
-@dataclass(frozen=True)
-class Steady:
-    """`film` is the tube's, Q / integral of (T - T_wall) dA, over the zone with two phases, or over
-    the whole tube if there is none. `t_wall` is the mean there of the metal's inner face, which
-    lies behind any fouling.
-    """
-
-    state: State  # the inlets, the outlets, both flows, p_tube_out, t_wall and t_ambient
-    film: float  # W/(m2 K)
-    duty: float  # W through the tube's wall
-    film_length: float  # m
 
 
 def distributed_state(rig: Rig, inlets: Mapping[str, float], effects: Effects) -> Steady:
@@ -158,7 +147,8 @@ class _Point:
             lost = self.effects.heat_loss * self.hardware.length * (outside.t_in - self.t_room)
             state["flow_annulus"] = abs(float(last[HEAT]) - lost) / outside.latent_heat
         film = main.gain(HEAT) / main.gain(EXCESS)
-        return Steady(state, film, abs(float(last[HEAT])), main.end - main.start)
+        duty, ua = abs(float(last[HEAT])), float(last[CONDUCTANCE])
+        return Steady(state, film, duty, main.end - main.start, ua)
 
     def _tube(self, flow: float) -> Tube:
         hardware, effects = self.hardware, self.effects
@@ -175,7 +165,7 @@ class _Point:
         )
 
     def _start(self, variable: float, t_outside: float) -> Array:
-        return np.array([variable, self.pressure, t_outside, 0.0, 0.0, 0.0])
+        return np.array([variable, self.pressure, t_outside, 0.0, 0.0, 0.0, 0.0])
 
     def _t_sat(self, place: Array) -> float:
         return self.line.at(place[PRESSURE])["Tsat"]

@@ -19,8 +19,8 @@ from coilrig.emulator.distributed.zones import Local, Passage, Zone
 from coilrig.physics.arrays import Array
 
 # A place: the zone's variable, p, T_a, and the integrals so far of the heat that the tube has
-# given, of (T - T_wall) dA, and of T_wall dz.
-VARIABLE, PRESSURE, T_OUTSIDE, HEAT, EXCESS, WALL = range(6)
+# given, of (T - T_wall) dA, of T_wall dz, and of U dA.
+VARIABLE, PRESSURE, T_OUTSIDE, HEAT, EXCESS, WALL, CONDUCTANCE = range(7)
 
 Boundary = Callable[[Array], float]  # a zone ends where this falls through zero
 
@@ -83,7 +83,7 @@ class Tube:
         for event in events:
             event.terminal, event.direction = True, -1
         # Steps are judged by the streams alone: the integrals follow from them.
-        scale = np.array([1e-3 * first[VARIABLE], 0.1 * first[PRESSURE], 1, *[np.inf] * 3])
+        scale = np.array([1e-3 * first[VARIABLE], 0.1 * first[PRESSURE], 1, *[np.inf] * 4])
         solved = solve_ivp(
             lambda z, place: self._slopes(local_at(place), float(place[T_OUTSIDE])),
             (start, end),
@@ -121,6 +121,7 @@ class Tube:
             heat,
             heat / alpha,
             local.temperature - flux * inner,
+            heat / (local.temperature - t_outside or np.inf),
         ]
 
     def _film(self, local: Local, t_outside: float) -> float:

@@ -80,7 +80,7 @@ def test_two_liquids_follow_effectiveness_and_ntu(pattern, subtype, fouling):
     assert found.duty == pytest.approx(duty, rel=2e-5)
     assert found.state["t_tube_out"] == pytest.approx(80 - duty / 60, abs=1e-3)
     assert found.state["t_annulus_out"] == pytest.approx(20 + duty / 100, abs=1e-3)
-    assert found.film == pytest.approx(1000)
+    assert (found.film, found.ua) == pytest.approx((1000, ua))
 
 
 def test_a_shell_loses_heat_as_a_bare_pipe_does():
@@ -195,6 +195,7 @@ def test_the_campaigns_of_another_model(name, effects, within, row):
     assert rise(found.state) == pytest.approx(rise(read), rel=within)
 
 
+@pytest.mark.extended
 @pytest.mark.parametrize(
     ("name", "film"), [("wide-bore-two-taps", None), ("evaporator-two-taps", BOILING)]
 )
@@ -211,13 +212,14 @@ def test_with_friction_scaled_to_the_other_models_drop(name, film):
     assert rise(found.state) == pytest.approx(rise(read), rel=0.015)
 
 
+@pytest.mark.extended
 def test_in_a_narrow_bore_tsat_falls_almost_to_the_coolant():
     exchanger, inlets, read, truth = case("narrow-bore", 11)
     found = distributed_state(exchanger, inlets, DROP)
     assert found.state["p_tube_out"] < inlets["p_tube"] / 3
     # Friction alone sets the flow here, and the two models' laws for a coil differ.
-    assert rise(found.state) == pytest.approx(rise(read), rel=0.25)
-    assert found.film == pytest.approx(truth, rel=0.25)
+    assert rise(found.state) == pytest.approx(rise(read), rel=0.2)
+    assert found.film == pytest.approx(truth, rel=0.2)
 
 
 @pytest.mark.parametrize(
