@@ -42,6 +42,10 @@ def exported(cli, folder):
 
 def test_demo(cli, tmp_path):
     found = json.loads(cli("demo", "--out", "demo", "--json").stdout)
+    assert " ".join(found) == (
+        "runtime points truth fitted on_device nu_error prediction_error_before "
+        "prediction_error_after run result report"
+    )
     assert found["runtime"] == "micropython"
     assert found["points"] == 30
     assert found["truth"] == {"a": 1.684, "b": 0.6897, "c": 1.5398}
@@ -53,8 +57,61 @@ def test_demo(cli, tmp_path):
     assert "emulated-data" in (tmp_path / found["report"]).read_text(encoding="utf-8")
 
 
+def test_demo_recovers_the_film_of_the_distributed_plant(cli, tmp_path):
+    done = cli("demo", "--rig", "steam-condenser", "--json")
+    found = json.loads(done.stdout)
+    conditions, recovery = found["conditions"], found["recovery"]
+    assert (conditions["method"], conditions["reconciled"]) == ("marching", True)
+    assert conditions["effects"]["pressure_drop"]
+    assert conditions["effects"]["heat_loss"] == 0.6
+    assert len(conditions["biases"]) == 8
+    assert not conditions["apparent"]
+    assert found["points"] == recovery["holding_truth"] == 12
+    assert recovery["largest_error"] < 0.08
+    assert recovery["typical_uncertainty"] < 0.15
+    assert "12 of the 12 intervals hold the truth" in done.stderr
+    result = json.loads((tmp_path / found["result"]).read_text(encoding="utf-8"))
+    consistent = {name: result["consistent"]["correlation"][name] for name in "abc"}
+    assert found["on_device"] == pytest.approx(consistent, rel=1e-6)
+    assert found["prediction_error_before"] > 0.2
+    assert found["prediction_error_after"] < 0.05
+
+
 @pytest.mark.extended
-@pytest.mark.parametrize(("rig", "points"), [("helical-evaporator", 16), ("double-pipe", 20)])
+def test_demo_shows_a_film_that_fouling_has_spoilt(cli):
+    done = cli("demo", "--rig", "double-pipe", "--fouling", "1.5e-4 m2 K/W", "--json")
+    found = json.loads(done.stdout)
+    assert all(point["error"] < -0.25 for point in found["recovery"]["points"])
+    assert found["conditions"]["apparent"]
+    assert "fouling" in found["conditions"]["warnings"]
+    assert "misses the truth" in done.stderr
+
+
+@pytest.mark.extended
+def test_demo_of_a_bench_with_no_dimensions(cli):
+    found = json.loads(cli("demo", "--rig", "unknown-bench", "--json").stdout)
+    assert found["recovery"]["key"] == "ua_w_k"
+    assert found["points"] == found["recovery"]["holding_truth"] == 20
+    assert found["recovery"]["largest_error"] < 0.01
+
+
+@pytest.mark.extended
+@pytest.mark.parametrize("rig", ["steam-heater", "air-heater", "unknown-bench"])
+def test_the_other_presets_are_emulated_and_recorded(cli, spawn, tmp_path, rig):
+    source = spawn("emulate", "--rig", rig, "--tcp", 0, "--rate", 200).stdout.readline().strip()
+    recorder = spawn("record", source, "--rig", rig, "--out", "run.db")
+    wait_for_samples(tmp_path / "run.db", 200)
+    recorder.send_signal(signal.SIGINT)
+    assert recorder.wait(60) == 0
+    result = json.loads(cli("analyze", "run.db", "--no-report", "--json").stdout)
+    assert [point["flags"] for point in result["points"][:2]] == [[], []]
+
+
+@pytest.mark.extended
+@pytest.mark.parametrize(
+    ("rig", "points"),
+    [("helical-evaporator", 16), ("double-pipe", 20), ("steam-heater", 15), ("air-heater", 6)],
+)
 def test_demo_of_the_other_services(cli, rig, points):
     found = json.loads(cli("demo", "--rig", rig, "--json").stdout)
     assert found["points"] == points

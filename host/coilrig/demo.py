@@ -1,8 +1,8 @@
 """The whole loop on the emulated rig: record, analyze, push, and see the prediction improve."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,9 @@ from coilrig.acquire.sources import open_source
 from coilrig.device.push import push
 from coilrig.device.results import read_fit
 from coilrig.emulator.device import EmulatedDevice
+from coilrig.emulator.distributed.effects import Effects
+from coilrig.emulator.plant import Plant
+from coilrig.emulator.recovery import Recovery, recovery
 from coilrig.errors import CoilrigError
 from coilrig.job import analyze
 from coilrig.physics.films.laws import PowerLaw
@@ -33,18 +36,40 @@ _CHECK_POINTS = 5
 
 
 @dataclass(frozen=True)
+class Conditions:
+    """What the plant had that the analysis was not told, and how it was analysed."""
+
+    effects: Effects | None  # None for the lumped plant
+    biases: dict[str, float]  # each sensor's, as a share of its limit of error
+    method: str
+    reconciled: bool
+    apparent: bool
+    warnings: list[str]  # their codes
+
+
+@dataclass(frozen=True)
 class Outcome:
+    """What concerns the push is None where the result has no fit to send."""
+
     runtime: str
     points: int
-    truth: dict[str, float]
-    fitted: dict[str, float]
-    on_device: dict[str, float]
-    nu_error: float  # the fit's largest departure from the truth at the measured Re and Pr
-    prediction_error_before: float  # the device's mean |U predicted / U measured - 1| when steady
-    prediction_error_after: float
+    truth: dict[str, float] | None  # the distributed plant obeys no such law
+    fitted: dict[str, float] | None  # the one that was pushed
+    on_device: dict[str, float] | None
+    nu_error: float | None  # the result's correlation's largest departure from the truth
+    prediction_error_before: float | None  # the device's mean |U predicted / U measured - 1|
+    prediction_error_after: float | None
     run: str
     result: str
     report: str | None
+    conditions: Conditions | None = None
+    recovery: Recovery | None = None
+    not_pushed: str | None = None  # why
+
+    def document(self) -> dict[str, Any]:
+        """The last three are left out where they have nothing to say."""
+        unsaid = {each.name for each in fields(self) if each.default is None}
+        return {k: v for k, v in asdict(self).items() if v is not None or k not in unsaid}
 
 
 def run_demo(
@@ -61,32 +86,43 @@ def run_demo(
     rig, plant = device.rig, device.plant
     campaign, check = (out / name for name in _RUNS)
     _record(device, source, campaign, lambda done: progress("Recording the campaign", done), watch)
-    analysis = analyze(rig, campaign, out=out, progress=progress)
-    coefficients, fitted_on, _ = read_fit(out / "result.json")
+    document = analyze(rig, campaign, out=out, progress=progress).document
+    coefficients = not_pushed = after = None
+    try:
+        coefficients, fitted_on, _ = read_fit(out / "result.json")
+    except CoilrigError as error:
+        not_pushed = str(error)
     with Client(open_source(source)) as client:
-        status = push(client, coefficients, fitted_on=fitted_on, progress=progress)
-    assert status.correlation is not None
-    plant.visit(np.linspace(0, len(plant.points) - 1, _CHECK_POINTS).astype(int).tolist())
-    _record(device, source, check, lambda done: progress("Checking the new prediction", done))
+        if coefficients:
+            status = push(client, coefficients, fitted_on=fitted_on, progress=progress)
+        else:
+            status = client.fetch_status()
+    if coefficients:
+        plant.visit(np.linspace(0, len(plant.points) - 1, _CHECK_POINTS).astype(int).tolist())
+        _record(device, source, check, lambda done: progress("Checking the new prediction", done))
+        after = _prediction_error(check, int(status.bundle or "0", 16))
 
-    points = analysis.document["points"]
-    re, pr = (np.array([point[key] for point in points]) for key in ("re_tube", "pr_tube"))
-    fitted = PowerLaw(coefficients.a, coefficients.b, coefficients.c)
-    report = out / "report.html"
+    began = float(load_run(campaign).samples.head["seq"][0]) * rig.device.interval
+    found = recovery(plant, document["points"], began)
+    report, correlation = out / "report.html", document["correlation"]
     outcome = Outcome(
         runtime=status.runtime.split()[0],
-        points=len(points),
-        truth=_abc(plant.truth),
-        fitted=_abc(fitted),
-        on_device=_abc(status.correlation),
-        nu_error=float(np.abs(fitted.nusselt(re, pr) / plant.truth.nusselt(re, pr) - 1).max()),
+        points=len(document["points"]),
+        truth=None if plant.effects or not correlation else _constants(plant.truth),
+        fitted=_constants(coefficients) if coefficients else None,
+        on_device=_constants(status.law) if coefficients else None,
+        nu_error=_nu_error(plant, document, found) if correlation else None,
         prediction_error_before=_prediction_error(campaign),
-        prediction_error_after=_prediction_error(check, int(status.bundle or "0", 16)),
+        prediction_error_after=after,
         run=str(campaign),
         result=str(out / "result.json"),
         report=str(report) if report.exists() else None,
+        not_pushed=not_pushed,
     )
-    (out / _SUMMARY).write_text(to_json(asdict(outcome)), encoding="utf-8")
+    if plant.effects or device.sensors.biases or not_pushed or not correlation:
+        conditions = _conditions(device, document)
+        outcome = replace(outcome, conditions=conditions, recovery=found)
+    (out / _SUMMARY).write_text(to_json(outcome.document()), encoding="utf-8")
     return outcome
 
 
@@ -116,14 +152,41 @@ def _record(
             report(device.plant.progress)
 
 
-def _prediction_error(path: Path, bundle: int | None = None) -> float:
+def _prediction_error(path: Path, bundle: int | None = None) -> float | None:
+    """Over the steady samples. None if the device predicted nothing."""
     samples = load_run(path).samples
     chosen = (samples.head["flags"] & flags.STEADY) != 0
     if bundle is not None:
         chosen &= samples.head["bundle"] == bundle
     ratio = samples.online["u_predicted_w_m2k"] / samples.online["u_w_m2k"]
-    return float(np.nanmean(np.abs(ratio[chosen] - 1)))
+    chosen &= np.isfinite(ratio)
+    return float(np.abs(ratio[chosen] - 1).mean()) if chosen.any() else None
 
 
-def _abc(law: Any) -> dict[str, float]:
-    return {name: float(getattr(law, name)) for name in "abc"}
+def _nu_error(plant: Plant, document: Mapping[str, Any], found: Recovery | None) -> float:
+    """At the measured Re and Pr."""
+    points = [point for point in document["points"] if point["nu_tube"]]
+    re, pr, nu = (np.array([p[key] for p in points]) for key in ("re_tube", "pr_tube", "nu_tube"))
+    true = plant.truth.nusselt(re, pr)
+    if plant.effects and found:
+        true = nu * np.array([each.truth / each.found for each in found.points])
+    fitted = PowerLaw(*(document["correlation"][name] for name in "abc"))
+    return float(np.abs(fitted.nusselt(re, pr) / true - 1).max())
+
+
+def _conditions(device: EmulatedDevice, document: Mapping[str, Any]) -> Conditions:
+    codes = (each["code"] for each in document["warnings"] if each["level"] == "warning")
+    return Conditions(
+        device.plant.effects,
+        device.sensors.biases,
+        document["method"],
+        bool((document.get("reconciliation") or {}).get("applied")),
+        bool((document["correlation"] or {}).get("apparent")),
+        [code for code in dict.fromkeys(codes) if code != "emulated-data"],
+    )
+
+
+def _constants(law: Any) -> dict[str, float]:
+    """Of a tube's correlation, or of an overall law."""
+    names = "abc" if hasattr(law, "a") else ("r0_k_w", "r_tube", "r_annulus", "exponent")
+    return {name: float(getattr(law, name)) for name in names}

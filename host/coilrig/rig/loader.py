@@ -20,6 +20,7 @@ PRESETS = (
     "helical-condenser",
     "helical-evaporator",
     "double-pipe",
+    "steam-condenser",
     "steam-heater",
     "air-heater",
     "unknown-bench",

@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from coilrig.cli import plant_options as plant
 from coilrig.cli.options import JsonOption, RigOption
 from coilrig.cli.web_options import WebHostOption, WebPortOption
 
@@ -29,17 +30,25 @@ def command(
         ),
     ] = None,
     as_json: JsonOption = False,
+    seed: plant.Seed = 0,
+    distributed: plant.Distributed = None,
+    pressure_drop: plant.PressureDrop = None,
+    heat_loss: plant.HeatLoss = None,
+    fouling: plant.Fouling = None,
+    film: plant.Film = None,
+    friction: plant.Friction = None,
+    sensor_bias: plant.Biased = None,
 ) -> None:
     """Run the whole loop on an emulated rig: record, analyze, push, and check.
 
     \b
     Example:
+      coilrig demo --rig steam-condenser
       coilrig demo
       coilrig demo --web
       coilrig demo --rig double-pipe --out liquid-demo
     """
     from contextlib import ExitStack, nullcontext
-    from dataclasses import asdict
 
     from coilrig.cli.output import print_json, progress, say
     from coilrig.cli.watching import showing_demo, web_of
@@ -50,26 +59,40 @@ def command(
     from coilrig.views.demo_summary import demo_summary
 
     loaded = load_rig(rig)
+    options = plant.plant_options(
+        loaded,
+        distributed=distributed,
+        pressure_drop=pressure_drop,
+        heat_loss=heat_loss,
+        fouling=fouling,
+        film=film,
+        friction=friction,
+        biased=sensor_bias,
+        seed=seed,
+    )
     prepare_folder(out)
     page = web_of(web, web_host, web_port)
     if rate is None:
         rate = _WATCHABLE_RATE if page else RATE
-    emulated = on_own_broker(loaded, rate) if mqtt else EmulatedDevice(loaded, rate=rate, tcp=0)
+    emulated = (
+        on_own_broker(loaded, rate, **options)
+        if mqtt
+        else EmulatedDevice(loaded, rate=rate, tcp=0, **options)
+    )
     with ExitStack() as stack, emulated as device, progress() as report:
         say(
             f"Emulating {loaded.id}: {len(device.plant.points)} operating points behind a 34970A, "
             f"with the firmware on {device.firmware.runtime}, at {device.source}.",
             stderr=True,
         )
-        outcome = asdict(
-            run_demo(
-                device,
-                device.source,
-                out,
-                report,
-                lambda recorder: showing_demo(recorder, page, stack) if page else nullcontext(),
-            )
-        )
+        say(plant.describe_plant(options["effects"], options["biased"]), stderr=True)
+        outcome = run_demo(
+            device,
+            device.source,
+            out,
+            report,
+            lambda recorder: showing_demo(recorder, page, stack) if page else nullcontext(),
+        ).document()
     say(demo_summary(outcome), stderr=as_json)
     if as_json:
         print_json(outcome)

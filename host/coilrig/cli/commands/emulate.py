@@ -2,6 +2,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from coilrig.cli import plant_options as plant
 from coilrig.cli.options import RigOption
 
 if TYPE_CHECKING:
@@ -25,7 +26,14 @@ def command(
     rate: Annotated[
         float, typer.Option(metavar="HZ", help="Samples a second of wall time.")
     ] = 20.0,
-    seed: Annotated[int, typer.Option(help="Seed of the sensors' noise.")] = 0,
+    seed: plant.Seed = 0,
+    distributed: plant.Distributed = None,
+    pressure_drop: plant.PressureDrop = None,
+    heat_loss: plant.HeatLoss = None,
+    fouling: plant.Fouling = None,
+    film: plant.Film = None,
+    friction: plant.Friction = None,
+    sensor_bias: plant.Biased = None,
 ) -> None:
     """Serve an emulated rig that works through its campaign on a fast clock.
 
@@ -34,6 +42,7 @@ def command(
     \b
     Example:
       coilrig emulate --rig helical-condenser --tcp 0 --rate 100
+      coilrig emulate --rig double-pipe --fouling "1.5e-4 m2 K/W"
       coilrig emulate --rig helical-condenser --mqtt mqtt://127.0.0.1:1883/bench-2
     """
     import threading
@@ -47,21 +56,33 @@ def command(
     if mqtt is not None and tcp is not None:
         raise CoilrigError("give --tcp or --mqtt, not both")
     loaded, stop = load_rig(rig), threading.Event()
+    options = plant.plant_options(
+        loaded,
+        distributed=distributed,
+        pressure_drop=pressure_drop,
+        heat_loss=heat_loss,
+        fouling=fouling,
+        film=film,
+        friction=friction,
+        biased=sensor_bias,
+        seed=seed,
+    )
     notes: list[str] = []  # said later, since the SOURCE must be the first line
     with (
         on_interrupt(stop.set),
-        EmulatedDevice(loaded, rate=rate, tcp=tcp, seed=seed)
+        EmulatedDevice(loaded, rate=rate, tcp=tcp, **options)
         if mqtt is None
-        else _networked(loaded, mqtt, notes, rate=rate, seed=seed) as device,
+        else _networked(loaded, mqtt, notes, rate=rate, **options) as device,
     ):
         say(device.source)
-        plant = device.plant
+        points, steps = len(device.plant.points), device.plant.steps_a_point
         say(
-            f"Emulating {device.rig.id} on {device.firmware.runtime}: {len(plant.points)} points "
-            f"in {len(plant.points) * plant.steps_a_point / rate:.0f} s, then it stays at the "
+            f"Emulating {device.rig.id} on {device.firmware.runtime}: {points} points "
+            f"in {points * steps / rate:.0f} s, then it stays at the "
             "last. Ctrl-C stops it.",
             stderr=True,
         )
+        say(plant.describe_plant(options["effects"], options["biased"]), stderr=True)
         if device.rack.moved:
             moved = ", ".join(device.rack.moved)
             say(f"The channels of {moved} are read through an emulated 34970A.", stderr=True)

@@ -12,7 +12,7 @@ def command(
         typer.Option(
             metavar="NAME",
             help="helical-condenser, helical-evaporator, double-pipe, "
-            "steam-heater, air-heater or unknown-bench.",
+            "steam-condenser, steam-heater, air-heater or unknown-bench.",
         ),
     ] = "helical-condenser",
     out: Annotated[Path, typer.Option(metavar="FILE", help="Where to write.")] = Path("rig.toml"),
