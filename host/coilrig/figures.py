@@ -15,6 +15,7 @@ if TYPE_CHECKING:  # nothing slow is imported until a figure is asked for
 
 __all__ = [
     "alpha",
+    "biases",
     "correlation",
     "distillate",
     "duty",
@@ -88,6 +89,11 @@ def duty(analysis: "Analysis", ax: "Axes | None" = None) -> "Axes":
 def uncertainty_budget(analysis: "Analysis", ax: "Axes | None" = None) -> "Axes":
     """Each source's share of the variance."""
     return _show("uncertainty-budget", analysis, ax)
+
+
+def biases(analysis: "Analysis", ax: "Axes | None" = None) -> "Axes":
+    """Each sensor's bias as reconciling estimates it, beside its limit of error."""
+    return _show("biases", analysis, ax)
 
 
 def profile(analysis: "Analysis", ax: "Axes | None" = None, *, point: int | None = None) -> "Axes":

@@ -9,6 +9,7 @@ from coilrig.errors import CoilrigError
 from coilrig.views.figures import (
     agreement,
     along_tube,
+    biases,
     correlation,
     distillate,
     dynamics,
@@ -34,6 +35,7 @@ KINDS: dict[str, tuple[Maker, str]] = {
     "residuals": (lambda x, _: agreement.charts(x), "a fitted correlation"),
     "duty": (lambda x, _: agreement.charts(x), "an energy-balance fit"),
     "uncertainty-budget": (lambda x, _: films.budget_charts(x), "limits of error in the rig file"),
+    "biases": (lambda x, _: biases.charts(x), "reconcile=True, and something measured twice over"),
     "profile": (along_tube.charts, "a usable point, and zones of known length along one line"),
     "distillate": (lambda x, _: distillate.charts(x), "a distillate column"),
     "dynamics": (lambda x, _: dynamics.charts(x.analysis), "a log and a sound correlation"),

@@ -51,7 +51,7 @@ _FILMS = {
 
 def point_tables(points: PointSets) -> Iterator[Table]:
     yield _measured(points)
-    yield overall_table(points)
+    yield _overall(points)
     reduced = points.reduced
     if cells := _results(points, _FILMS):
         caption = "Each side's flow and film." + _about_uncertainty(points, cells)
@@ -87,10 +87,12 @@ def _measured(points: PointSets) -> Table:
         what = f"The mean of each {'file' if operating.basis == 'files' else 'window'}"
     caption = f"{what}; ann is the annulus or shell, and m a mass flow."
     caption += " What is inferred follows from the other stream's duty." * bool(inferred)
+    if (record := points.result.reconciliation) and record.applied:
+        caption += " They are corrected for the estimated biases; result.json has them as read."
     return _table(points, caption, cells)
 
 
-def overall_table(points: PointSets) -> Table:
+def _overall(points: PointSets) -> Table:
     cells = _results(points, _OVERALL)
     caption = "The reduced points."
     caption += " U refers to the outer area." * points.has("u_w_m2k")

@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from coilrig.prediction.dynamics import NoReplay, replay
-from coilrig.views import knowledge
+from coilrig.views import knowledge, reconciliation
 from coilrig.views.figures import (
     agreement,
     along_tube,
+    biases,
     correlation,
     distillate,
     dynamics,
@@ -21,7 +22,7 @@ from coilrig.views.figures.labels import percent, source_name
 from coilrig.views.figures.point_sets import PointSets
 from coilrig.views.report import fit_tables
 from coilrig.views.report.point_tables import point_tables
-from coilrig.views.report.table import Table
+from coilrig.views.report.table import Column, Table
 
 Maker = Callable[[PointSets], Iterator[Chart | Table | str]]
 
@@ -42,12 +43,12 @@ class Section:
     title: str
     charts: list[Chart]
     tables: list[Table]
-    text: str
+    lines: list[str]
     missing: str
 
     @property
     def empty(self) -> bool:
-        return not (self.charts or self.tables or self.text)
+        return not (self.charts or self.tables or self.lines)
 
 
 def sections_of(points: PointSets) -> list[Section]:
@@ -57,10 +58,10 @@ def sections_of(points: PointSets) -> list[Section]:
         parts = [part for maker in topic.parts for part in maker(points)]
         charts = [part for part in parts if isinstance(part, Chart)]
         tables = [part for part in parts if isinstance(part, Table)]
-        text = " ".join(part for part in parts if isinstance(part, str))
+        lines = [part for part in parts if isinstance(part, str)]
         missing = topic.missing(points) if not parts and points.reduced.has_u.any() else ""
         if parts or missing:
-            sections.append(Section(topic.anchor, topic.title, charts, tables, text, missing))
+            sections.append(Section(topic.anchor, topic.title, charts, tables, lines, missing))
     return sections
 
 
@@ -89,6 +90,19 @@ def _budget_text(points: PointSets) -> Iterator[str]:
         )
         if summary.improve_first and not points.limits.lacking:
             yield f"The measurement to improve first is the {source_name(summary.improve_first)}."
+
+
+def _reconciled(points: PointSets) -> Iterator[Table | str]:
+    record = points.result.reconciliation
+    if record and (record.applied or points.limits.known):
+        yield from reconciliation.summary_lines(record)
+        if rows := reconciliation.bias_rows(record):
+            headers = enumerate(reconciliation.BIAS_HEADERS)
+            yield Table(
+                "Each sensor's estimated bias, and its standard uncertainty u before and after.",
+                [Column(header, words=place < 2) for place, header in headers],
+                rows,
+            )
 
 
 def _no_wilson(_: PointSets) -> str:
@@ -138,6 +152,7 @@ TOPICS = (
         [_budget_text, films.budget_charts, fit_tables.budget_tables],
         lambda points: knowledge.STATE_LIMITS * (not points.limits.known),
     ),
+    Topic("reconciliation", "Reconciliation", [_reconciled, biases.charts]),
     Topic("profile", "Temperature profile", [along_tube.charts], _no_profile),
     Topic("distillate", "Distillate", [distillate.charts]),
     Topic("dynamics", "Dynamics", [lambda points: dynamics.charts(points.analysis)], _no_dynamics),

@@ -19,6 +19,7 @@ SECTIONS: tuple[Callable[[Analysis], Iterator[Block]], ...] = (
     fits.correlations,
     fits.comparisons,
     points.duty_and_uncertainty,
+    points.reconciled,
     findings.warnings,
     findings.missing,
 )

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 import numpy as np
+from rich.table import Table
 
 from coilrig.analysis.result.analysis import Analysis
 from coilrig.physics.films import boiling
-from coilrig.views import knowledge
+from coilrig.views import knowledge, reconciliation
 from coilrig.views.knowledge import Limits
 from coilrig.views.summary.text import MOST_ROWS, Block, interval, number, percent, table
 
@@ -70,6 +71,17 @@ def points(analysis: Analysis) -> Iterator[Block]:
 def duty_and_uncertainty(analysis: Analysis) -> Iterator[Block]:
     limits = Limits.of(analysis.rig, analysis.points)
     yield Block("Duty and uncertainty", [*_duty(analysis, limits), *_instruments(analysis, limits)])
+
+
+def reconciled(analysis: Analysis) -> Iterator[Block]:
+    record = analysis.result.reconciliation
+    if record and (record.applied or Limits.of(analysis.rig, analysis.points).known):
+        body: list[str | Table] = [*reconciliation.summary_lines(record)]
+        if rows := reconciliation.bias_rows(record):
+            cells = map(list, zip(*rows, strict=True))
+            columns = dict(zip(reconciliation.BIAS_HEADERS, cells, strict=True))
+            body.append(table(columns, ("sensor", "unit")))
+        yield Block("Reconciliation", body)
 
 
 def _duty(analysis: Analysis, limits: Limits) -> Iterator[str]:

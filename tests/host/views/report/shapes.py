@@ -8,7 +8,7 @@ import numpy as np
 import coilrig
 from coilrig.rig.loader import parse_rig, preset_text
 from tests.cases import test_exchangers as cases
-from tests.host.analysis import campaigns
+from tests.host.analysis import biased, campaigns
 
 THESIS = Path(__file__).parents[4] / "examples" / "evaporator-2020-measured.csv"
 LABELS = (
@@ -92,6 +92,10 @@ def annulus_held():
     return coilrig.analyze("double-pipe", measured(table))
 
 
+def weighed(**options):
+    return condenser(measured(biased.weighed()), biased.rig(biased.WEIGHED), **options)
+
+
 def liquid_rig(geometry):
     return parse_rig(f'format = 1\nid = "bench"\nservice = "liquid"\n[geometry]\n{geometry}')
 
@@ -112,6 +116,8 @@ SHAPES = {
     "condenser-log": cache(faulty_log),
     "evaporator-log": cache(lambda: log_of("helical-evaporator", campaigns.evaporator())),
     "liquid-log": cache(lambda: log_of("double-pipe", campaigns.liquid())),
+    "redundant": cache(weighed),
+    "reconciled": cache(lambda: weighed(reconcile=True)),
     "table": cache(condenser),
     "one-point": cache(lambda: condenser(first(1))),
     "two-points": cache(lambda: condenser(first(2))),

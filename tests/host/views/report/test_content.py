@@ -5,12 +5,14 @@ from functools import cache
 import numpy as np
 import pytest
 
+import coilrig
 from coilrig.views import knowledge
 from coilrig.views.figures import methods
 from coilrig.views.figures.point_sets import PointSets
 from coilrig.views.report.answer import answers
 from coilrig.views.report.point_tables import point_tables
 from coilrig.views.report.sections import sections_of
+from tests.cases import test_exchangers as cases
 from tests.host.analysis import campaigns
 from tests.host.views.report.shapes import SHAPES, condenser, many_points
 
@@ -197,3 +199,28 @@ def test_a_long_table_says_that_it_is_cut_short():
     for table in point_tables(PointSets(many_points(11))):
         assert len(table.rows) == 300
         assert "first 300 of 330" in table.caption
+
+
+def test_a_free_annulus_law_leaves_the_points_near_the_true_nusselt_number():
+    panel = charts("free-annulus")["correlation"].panels[0]
+    fit = traces("free-annulus", "correlation")["joint fit"]
+    for dots in (trace for trace in panel.traces if trace.style.marker):
+        assert dots.y == pytest.approx(np.interp(dots.x, fit.x, fit.y), rel=0.03)
+        assert dots.y == pytest.approx(0.023 * dots.x**0.8, rel=0.15)
+
+
+def test_a_wilson_plot_without_dimensions_is_of_ua_against_the_mass_flow():
+    chart = charts("ua-only")["wilson"]
+    assert chart.panels[0].y.label == "Overall resistance 1/UA, K/kW"
+    assert chart.x.label.startswith("1/mⁿ in the annulus, (s/kg)ⁿ")
+    assert "α" not in cells(sections("ua-only")["wilson"].tables[0], 0)
+
+
+def test_a_part_that_is_missing_says_why():
+    passes = cases.rig("tube-bundle", ("tubes = 19", "tubes = 20\ntube_passes = 2"))
+    points = PointSets(coilrig.analyze(passes, cases.files("tube-bundle")))
+    found = {section.anchor: section for section in sections_of(points)}
+    assert "2 tube passes" in found["profile"].missing
+    assert "uncertainty is unknown" in found["uncertainty"].missing
+    assert 0.75 < float(cells(found["points"].tables[1], 0)["F"]) < 1
+    assert not {"alpha", "correlation", "parity"} & found.keys()

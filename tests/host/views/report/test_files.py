@@ -9,10 +9,13 @@ from xml.etree import ElementTree
 import openpyxl
 import pytest
 
+from coilrig.views.figures.point_sets import PointSets
 from coilrig.views.report import write_report
-from tests.host.views.report.shapes import EXCHANGERS, LABELS, RIG_NAME, SHAPES, THESIS
+from coilrig.views.report.page import render_page
+from coilrig.views.report.workbook import write_results_workbook
+from tests.host.views.report.shapes import EXCHANGERS, LABELS, RIG_NAME, SHAPES, THESIS, condenser
 
-QUICK = ("condenser-log", "one-point", "all-flagged", "no-geometry", "file-per-point")
+QUICK = ("condenser-log", "one-point", "all-flagged", "no-geometry", "tube-bundle")
 EVERY = SHAPES | EXCHANGERS
 
 
@@ -97,3 +100,22 @@ def test_the_command_writes_the_report_and_says_what_it_was_made_from(cli, tmp_p
     assert ("SHA-256", digest) in book["about"].values
     assert {path.stem for path in (tmp_path / "out").glob("*.csv")} < set(book.sheetnames)
     assert (tmp_path / "out" / "figures" / "correlation.pdf").exists()
+
+
+def test_the_workbook_gives_the_profile_in_metres_and_no_uncertainty_without_limits(tmp_path):
+    write_results_workbook(PointSets(EXCHANGERS["file-per-point"]()), tmp_path / "results.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "results.xlsx")
+    profile, budget = (
+        {column[0]: column[1:] for column in zip(*book[name].values, strict=True)}
+        for name in ("profile", "uncertainty")
+    )
+    assert profile["position_m"][-1] == pytest.approx(3.0)
+    assert set(budget["expanded"]) == {"unknown"}
+
+
+def test_an_apparent_fit_is_marked_beside_its_equation():
+    analysis = condenser()
+    for apparent in (True, False):
+        analysis.result.correlation.apparent = apparent
+        equation = re.search('class="equation">(.*)', render_page(PointSets(analysis), [], {}))[1]
+        assert ("<mark>apparent</mark>" in equation) == apparent
