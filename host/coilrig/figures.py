@@ -20,6 +20,7 @@ __all__ = [
     "distillate",
     "duty",
     "dynamics",
+    "friction",
     "methods",
     "overall",
     "parity",
@@ -96,9 +97,23 @@ def biases(analysis: "Analysis", ax: "Axes | None" = None) -> "Axes":
     return _show("biases", analysis, ax)
 
 
-def profile(analysis: "Analysis", ax: "Axes | None" = None, *, point: int | None = None) -> "Axes":
-    """Both streams along the tube by the zone model, at `point` or else at the median duty."""
-    return _show("profile", analysis, ax, point=point)
+def profile(
+    analysis: "Analysis",
+    ax: "Axes | None" = None,
+    *,
+    point: int | None = None,
+    panel: int | None = None,
+) -> "Axes":
+    """Temperatures along the tube, at `point` or else at the median duty.
+
+    A marching result adds panels of pressure, quality and film.
+    """
+    return _show("profile", analysis, ax, panel=panel, point=point)
+
+
+def friction(analysis: "Analysis", ax: "Axes | None" = None) -> "Axes":
+    """The tube's friction factor against Re, beside a smooth tube's."""
+    return _show("friction", analysis, ax)
 
 
 def distillate(analysis: "Analysis", ax: "Axes | None" = None) -> "Axes":

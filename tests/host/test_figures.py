@@ -13,7 +13,12 @@ from matplotlib.figure import Figure
 from coilrig import CoilrigError, figures
 from tests.host.views.report.shapes import EXCHANGERS, LABELS, RIG_NAME, SHAPES
 
-HAVING = {"wilson_two_sided": "ua-only", "distillate": "mixed-points", "biases": "reconciled"}
+HAVING = {
+    "wilson_two_sided": "ua-only",
+    "distillate": "mixed-points",
+    "biases": "reconciled",
+    "friction": "friction",
+}
 
 
 @pytest.fixture
@@ -42,14 +47,14 @@ def test_each_figure_draws_on_the_axes_given_and_changes_no_setting(name, ax):
 
 
 def test_two_analyses_share_one_axes(ax):
-    for case in ("no-geometry", "orifice-flow"):
+    for case in ("area-only", "tube-bundle"):
         figures.overall(EXCHANGERS[case](), ax)
     dots = [y for line in ax.lines if line.get_marker() != "_" for y in line.get_ydata()]
-    assert sorted(dots) == pytest.approx([90, 105, 120, 120, 130, 140, 155, 170], rel=2e-3)
+    assert sorted(dots) == pytest.approx([1200, 1400, 1600, 1750, 2500, 3000, 3500, 3900], rel=2e-3)
     low, high = ax.get_ylim()
-    assert 80 < low < 90
-    assert 170 < high < 180
-    assert ax.get_ylabel() == "UA, W/K"
+    assert 1000 < low < 1200
+    assert 3900 < high < 4100
+    assert ax.get_ylabel() == "U, W/(m² K)"
 
 
 def test_without_axes_a_figure_is_pyplots_and_in_the_users_style(pyplot):

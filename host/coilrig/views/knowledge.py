@@ -6,6 +6,8 @@ from typing import Self
 
 import numpy as np
 
+from coilrig.analysis.fitting.described import Correlation
+from coilrig.analysis.fitting.forms import Form
 from coilrig.analysis.points.findings import Finding
 from coilrig.analysis.points.reduction import Points
 from coilrig.analysis.result.records import Result
@@ -20,8 +22,6 @@ APPARENT = (
 )
 UNKNOWN = "the rig file states no limits of error"
 STATE_LIMITS = f"The uncertainty is unknown: {UNKNOWN}. Give each channel its limit."
-
-_CAUSES = ("pressure-drop", "model-gap", "heat-loss", "fouling")
 
 
 @dataclass(frozen=True)
@@ -54,9 +54,10 @@ class Limits:
 
     @classmethod
     def of(cls, rig: Rig, points: Points) -> Self:
-        needed, channels = points.needed, rig.channels
-        lacking = [name for name in needed if name not in channels or not channels[name].limit]
-        return cls(len(lacking) < len(needed), lacking)
+        taps, channels = ["p_tube_out"] * ("friction_multiplier" in points.results), rig.channels
+        read = [name for name in (*points.needed, *taps) if name != "t_ambient"]
+        lacking = [name for name in read if name not in channels or not channels[name].limit]
+        return cls(len(lacking) < len(read), lacking)
 
     @property
     def caveat(self) -> str:
@@ -103,10 +104,31 @@ def typical_uncertainty(result: Result) -> float:
     return summary.coverage_factor * float(np.hypot.reduce(parts, initial=0.0))
 
 
-def why_apparent(warnings: list[Finding]) -> str:
-    raised = {each["code"] for each in warnings if each["level"] == "warning"}
-    causes = ", ".join(code for code in _CAUSES if code in raised)
-    return f"{APPARENT} (see {causes or 'the warnings'})"
+def why_apparent(fit: Correlation) -> str:
+    return f"{APPARENT} (see {', '.join(fit.apparent_because) or 'the warnings'})"
+
+
+def forms_of(result: Result) -> Iterator[tuple[str, list[Form]]]:
+    """Each ranking of forms that offers a choice, after words that say whose it is."""
+    groups = [(f" for {one.solution}", one.forms) for one in result.solutions]
+    for whose, forms in groups if len(groups) > 1 else [("", result.forms)]:
+        if len(forms) > 1:
+            yield whose, forms
+
+
+def lumped_fits(result: Result) -> Iterator[tuple[str, Correlation]]:
+    """Of a marching result: the consistent fits that a device takes, and whose each is."""
+    if lumped := result.consistent:
+        groups = [(f" for {x.solution}", x.correlation, x.joint) for x in lumped.solutions]
+        pooled = [("", lumped.correlation, lumped.joint)]
+        for whose, balance, joint in groups if len(groups) > 1 else pooled:
+            if fit := quoted(balance, joint):
+                yield whose, fit
+
+
+def quoted(balance: Correlation | None, joint: Correlation | None) -> Correlation | None:
+    """The energy-balance fit, unless the joint fit alone exists or is sound."""
+    return joint if balance is None or (joint and joint.sound and not balance.sound) else balance
 
 
 def unlocking(warnings: list[Finding]) -> list[Finding]:

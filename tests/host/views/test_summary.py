@@ -20,7 +20,7 @@ def summary(analysis):
 
 
 def column(text, header):
-    head, *rows = (re.split(r"(?<!,) +", line.strip()) for line in text.splitlines()[3:8])
+    head, _rule, *rows = (line.split() for line in text.partition("\n\n")[0].splitlines()[3:])
     return [float(row[head.index(header) - len(head)]) for row in rows]
 
 
@@ -84,3 +84,10 @@ def test_the_analysis_is_handed_over_before_anything_is_written(tmp_path):
         before_writing=lambda found: seen.append((len(found.result.points), [*tmp_path.iterdir()])),
     )
     assert seen == [(33, [])]
+
+
+def test_a_marching_result_also_gives_the_fit_for_the_device_and_the_pressure_drop():
+    text = summary(SHAPES["marched"]())
+    assert "Nu = " in text.partition("Consistent fit, which a device takes\n")[2].splitlines()[0]
+    assert "times what its law gives" in text
+    assert "Re_eq" in text

@@ -52,12 +52,13 @@ def insight(rig: Rig, points: Mapping[int, Means], remaining: Sequence[Condition
     with np.errstate(all="ignore"):
         study = Study(rig, table, Options())
         plot = _wilson(study, numbers)
+        found, _ = study.correlations()
     ahead = outlook(rig, table, [each.settings for each in remaining])
-    fit, limits = _quoted(ahead.correlation, ahead.joint), Limits.of(rig, study.points)
+    fit, limits = knowledge.quoted(found.correlation, found.joint), Limits.of(rig, study.points)
     return Insight(
         len(points),
         plot,
-        _constants(fit, ahead.joint, limits),
+        _constants(fit, found.joint, limits),
         [*_remarks(fit, limits)] if fit else [*_overall(study)],
         _best(ahead.candidates, remaining),
         dict(zip(numbers, study.points.flags, strict=True)),
@@ -98,11 +99,6 @@ def _wilson(study: Study, numbers: list[int]) -> Entry:
     }
 
 
-def _quoted(tube: Correlation | None, joint: Correlation | None) -> Correlation | None:
-    """As the report chooses: the joint fit where it alone exists, or is sound."""
-    return joint if tube is None or (joint and joint.sound and not tube.sound) else tube
-
-
 def _constants(tube: Correlation | None, joint: Correlation | None, limits: Limits) -> list[Entry]:
     """Of Nu = a Re^b Pr^c, and what the joint fit finds of the annulus film."""
     if tube is None:
@@ -139,7 +135,7 @@ def _remarks(fit: Correlation, limits: Limits) -> Iterator[str]:
         yield "these constants are not physical yet; do not use them"
         return
     if fit.apparent:
-        yield f"this fit is apparent: {knowledge.APPARENT}"
+        yield f"this fit is apparent, by {', '.join(fit.apparent_because)}: {knowledge.APPARENT}"
     if not limits.known:
         yield f"the uncertainty is unknown: {knowledge.UNKNOWN}"
     elif "b" not in fit.held:

@@ -6,6 +6,7 @@ import numpy as np
 
 from coilrig.analysis.points.reduction import Points
 from coilrig.physics.solve import profile
+from coilrig.views.figures import marched
 from coilrig.views.figures.chart import Axis, Chart, Note, Panel, Trace
 from coilrig.views.figures.labels import number
 from coilrig.views.figures.point_sets import PointSets
@@ -38,6 +39,11 @@ def _point(points: Points, row: int) -> dict[str, float]:
 
 
 def charts(points: PointSets, row: int | None = None) -> Iterator[Chart]:
+    lumped = points.result.profiles is None
+    return _zone_charts(points, row) if lumped else marched.profile_charts(points, row)
+
+
+def _zone_charts(points: PointSets, row: int | None) -> Iterator[Chart]:
     reduced, which = points.reduced, ", which has the median duty" * (row is None)
     row = typical_row(reduced) if row is None else row
     if row is None or (along := zone_profile(reduced, row)) is None:

@@ -14,6 +14,7 @@ from coilrig.views.figures import (
     distillate,
     dynamics,
     films,
+    marched,
     methods,
     time_series,
     wilson,
@@ -36,7 +37,14 @@ KINDS: dict[str, tuple[Maker, str]] = {
     "duty": (lambda x, _: agreement.charts(x), "an energy-balance fit"),
     "uncertainty-budget": (lambda x, _: films.budget_charts(x), "limits of error in the rig file"),
     "biases": (lambda x, _: biases.charts(x), "reconcile=True, and something measured twice over"),
-    "profile": (along_tube.charts, "a usable point, and zones of known length along one line"),
+    "profile": (
+        along_tube.charts,
+        "a usable point with zones of known length, or one that was marched",
+    ),
+    "friction": (
+        lambda x, _: marched.friction_charts(x),
+        "marching, and both pressures of a liquid",
+    ),
     "distillate": (lambda x, _: distillate.charts(x), "a distillate column"),
     "dynamics": (lambda x, _: dynamics.charts(x.analysis), "a log and a sound correlation"),
 }

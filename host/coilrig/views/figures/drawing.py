@@ -51,14 +51,22 @@ _settings_lock = threading.Lock()  # matplotlib's settings are global
 
 def draw(chart: Chart) -> Drawn:
     """The same chart always gives the same bytes, whatever the user's matplotlibrc says."""
-    svg, pdf = io.StringIO(), io.BytesIO()
     with _settings(chart.name), np.errstate(all="ignore"):
-        figure = _sheet(replace(chart, panels=[_thinned(chart, one) for one in chart.panels]))
-        figure.savefig(
-            svg, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
-        )
+        figure, pdf = _sheet(chart), io.BytesIO()
+        svg = _svg(figure)
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    return Drawn(svg.getvalue(), pdf.getvalue())
+    return Drawn(svg, pdf.getvalue())
+
+
+def draw_svg(chart: Chart) -> str:
+    with _settings(chart.name), np.errstate(all="ignore"):
+        return _svg(_sheet(chart))
+
+
+def _svg(figure: Figure) -> str:
+    unsigned = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+    figure.savefig(svg := io.StringIO(), format="svg", metadata=unsigned)
+    return svg.getvalue()
 
 
 @contextmanager
@@ -82,6 +90,7 @@ def _thinned(chart: Chart, panel: Panel) -> Panel:
 
 def _sheet(chart: Chart) -> Figure:
     """The legend goes under the panels, where it cannot hide a point."""
+    chart = replace(chart, panels=[_thinned(chart, panel) for panel in chart.panels])
     width = _PAGE if chart.wide else _COLUMN
     height = _BELOW + sum(panel.height + _BETWEEN for panel in chart.panels)
     figure = Figure((width / 72, height / 72), dpi=72)

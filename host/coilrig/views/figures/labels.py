@@ -12,7 +12,7 @@ FILM_UNIT = "W/(m² K)"
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _REORDERING = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
 _SOURCES = {
-    "scatter": "scatter in a window",
+    "scatter": "scatter of the readings",
     "annulus_correlation": "annulus correlation",
     "fit": "scatter about the fit",
 }
@@ -91,6 +91,10 @@ def counted(count: int, noun: str) -> str:
 
 def source_name(source: str) -> str:
     """A source of error in words."""
+    kind, _, law = source.partition("_")
+    if kind in ("film", "friction"):  # a rival to one of the march's local laws
+        name = law if law in ("uniform", "homogeneous") else law.title().replace("_", "–")
+        return f"{name} {kind}"
     if source not in MEASURED:
         return _SOURCES.get(source, source.replace("_", " "))
     return MEASURED[source].label + " temperature" * source.startswith("t_")

@@ -14,6 +14,7 @@ from coilrig.analysis.points.steady import Index
 from coilrig.analysis.result.records import Result
 from coilrig.physics.arrays import Array, as_array, positive
 from coilrig.physics.streams import SideName
+from coilrig.views.knowledge import quoted
 
 Kind = Literal["energy-balance", "joint", "annulus"]
 
@@ -54,9 +55,11 @@ class Law:
             return as_array(points[f"nu_{self.side}"])
         network, every = network_of(points), np.arange(len(points.mask))
         spare = 1 - area_ratio(network, every, np.zeros(len(every)), self.annulus_film(points))
+        whole = sum((zone.ua for zone in network.sides), network.ua)
+        spare -= (self.fit.fouling_m2k_w or 0.0) * whole / network.area
         resistance = positive(spare * network.area / network.ua)
         assert network.conduction is not None
-        return as_array(network.tube_ratio / resistance / network.conduction)
+        return as_array(network.wall.ratio / resistance / network.conduction)
 
     def annulus_film(self, points: Points) -> Array:
         """Of a joint fit, at every point."""
@@ -91,9 +94,12 @@ def laws_of(result: Result) -> Iterator[Law]:
 
 def quoted_laws(result: Result) -> list[Law]:
     """The energy-balance fits, as `coilrig push` sends; the joint fit where it alone is sound."""
-    chosen: dict[tuple[str | None, str], Law] = {}
-    for law in laws_of(result):
-        earlier = chosen.get(key := (law.solution, law.side))
-        if earlier is None or (law.sound and not earlier.sound):
-            chosen[key] = law
-    return list(chosen.values())
+    laws = list(laws_of(result))
+    fits = {(law.solution, law.kind): law.fit for law in laws}
+    return [
+        law
+        for law in laws
+        if law.kind == "annulus"
+        or law.fit
+        is quoted(fits.get((law.solution, "energy-balance")), fits.get((law.solution, "joint")))
+    ]

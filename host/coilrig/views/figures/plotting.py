@@ -23,7 +23,7 @@ Key = dict[tuple[str, str], Artist]  # what a legend shows, by label and colour
 
 _LINE_MARKERS = 6
 _CROWD = 200  # markers in a panel; more are drawn smaller
-_LONGEST_LABEL, _LONGEST_CATEGORY = 80, 27  # characters
+_LONGEST_LABEL, _LONGEST_CATEGORY = 80, 28  # characters
 
 
 def show(chart: Chart, ax: Axes | None, panel: int | None) -> Axes:

@@ -36,6 +36,18 @@ def answers(points: PointSets) -> list[Answer]:
     return found
 
 
+def lumped_remarks(result: Result) -> list[Answer]:
+    return [
+        Answer(
+            f"A device does not march, so it takes the consistent method's fit{whose}:",
+            _power_law(fit),
+            sound=fit.sound,
+            apparent=knowledge.why_apparent(fit) * fit.apparent,
+        )
+        for whose, fit in knowledge.lumped_fits(result)
+    ]
+
+
 def annulus_remark(result: Result) -> Answer | None:
     """The annulus's film over all the points, restated as a power law."""
     if not isinstance(fit := result.annulus_correlation, AnnulusLaw):
@@ -77,10 +89,12 @@ def _of_law(law: Law, points: PointSets) -> Answer:
         ]
         if fit.annulus_level is not None:
             facts.append(("Outside the tube", _free_annulus(fit)))
+        if fit.fouling_m2k_w is not None:
+            facts.append(("Fouling", f"{number(1e3 * fit.fouling_m2k_w, 3)} m² K/kW, fitted"))
     how = "by energy balance" if law.side == service.solves_for else "from Rohsenow's α"
     title = f"In the {law.side}{f', for {law.solution}' if law.solution else ''}, "
     title += "by the joint fit" if law.kind == "joint" else how
-    apparent = knowledge.why_apparent(points.result.warnings) * fit.apparent
+    apparent = knowledge.why_apparent(fit) * fit.apparent
     return Answer(title, _power_law(fit), facts, law.sound, apparent)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from coilrig.analysis.fitting.comparison import Comparison
 from coilrig.analysis.fitting.estimates import Uncertain
+from coilrig.analysis.fitting.forms import Form
 from coilrig.analysis.fitting.wilson import WilsonPlot
 from coilrig.rig.flows import SIDE_OF
 from coilrig.views import knowledge
@@ -127,6 +128,7 @@ def _constants(law: Law) -> dict[str, str]:
         ("Annulus factor", "annulus_factor", fit.annulus_factor),
         (f"Annulus film, {FILM_UNIT}", "annulus_level", fit.annulus_level),
         ("Its exponent", "annulus_exponent", fit.annulus_flow_kg_s and fit.annulus_exponent),
+        ("Fouling, m² K/W", "fouling_m2k_w", fit.fouling_m2k_w),
     )
     for name, key, value in constants:
         if value is not None:
@@ -145,22 +147,38 @@ def _constants(law: Law) -> dict[str, str]:
     return cells
 
 
+def form_tables(points: PointSets) -> Iterator[Table]:
+    def row(form: Form) -> list[str]:
+        ranges = ", ".join(f"{group} {extent(ends)}" for group, ends in form.ranges.items())
+        misses = map(percent, (form.rms_deviation, form.left_out_rms_deviation))
+        return [str(form.rank), form.equation, ", ".join(form.held), ranges, *misses]
+
+    for whose, forms in knowledge.forms_of(points.result):
+        by = "a series left out" if forms[0].left_out_rms_deviation is not None else "the points"
+        columns = [Column("Rank"), *(Column(x, words=True) for x in ("Form", "Held", "Range"))]
+        columns += [Column("rms deviation"), Column("Left out")]
+        caption = f"Forms of the energy-balance fit{whose}, ranked by their deviation on {by}."
+        yield filled(Table(caption, columns, [row(form) for form in forms]))
+
+
 def comparison_tables(points: PointSets) -> Iterator[Table]:
     def row(entry: Comparison) -> list[str]:
-        stated = [ABSENT, ABSENT]
+        limits = ABSENT
         if entry.re_range:
             limits = extent(entry.re_range).replace(ABSENT, f"above {entry.re_range[0]:.0f}")
-            stated = [limits, f"{len(entry.outside_range)} of {len(entry.points)}"]
-        return [entry.name, number(entry.mean_ratio, 3), percent(entry.rms_deviation), *stated]
+        outside = f"{len(entry.outside_range)} of {len(entry.points)}: {entry.outside_because}"
+        ratio, miss = number(entry.mean_ratio, 3), percent(entry.rms_deviation)
+        return [entry.name, ratio, miss, limits, outside if entry.outside_because else ABSENT]
 
     if comparisons := points.result.comparisons:
-        titles = "Over measured", "rms deviation", "Its range of Re", "Points outside"
-        yield Table(
+        columns = [Column("Correlation", words=True), Column("Over measured")]
+        columns += [Column("rms deviation"), Column("Its range of Re")]
+        columns += [Column("Points outside its source's range", words=True)]
+        caption = (
             "Other correlations at the measured points. The ratio is the geometric mean of theirs "
-            "over the measured α in the tube.",
-            [Column("Correlation", words=True), *map(Column, titles)],
-            [row(entry) for entry in comparisons],
+            "over the measured α in the tube."
         )
+        yield filled(Table(caption, columns, [row(entry) for entry in comparisons]))
 
 
 def budget_tables(points: PointSets) -> Iterator[Table]:

@@ -16,7 +16,7 @@ from coilrig.views.figures import correlation, films
 from coilrig.views.figures.labels import counted, visible
 from coilrig.views.figures.laws import laws_of
 from coilrig.views.figures.point_sets import PointSets
-from coilrig.views.report.answer import annulus_remark, answers
+from coilrig.views.report.answer import annulus_remark, answers, lumped_remarks
 from coilrig.views.report.fit_tables import constant_tables
 from coilrig.views.report.provenance import BASES, provenance
 from coilrig.views.report.sections import Section
@@ -31,6 +31,7 @@ def render_page(points: PointSets, sections: list[Section], svgs: Mapping[str, s
         "report.html",
         points,
         annulus=annulus_remark(result),
+        lumped=lumped_remarks(result),
         constants=list(constant_tables(points)),
         sections=[section for section in sections if not section.empty],
         missing=[(section.title, section.missing) for section in sections if section.empty],
@@ -44,12 +45,12 @@ def render_page(points: PointSets, sections: list[Section], svgs: Mapping[str, s
 
 def render_notebook(analysis: Analysis) -> str:
     """The answer, its figure and the warnings, with no style that could reach the notebook."""
-    from coilrig.views.figures.drawing import draw  # a report may leave it to a second process
+    from coilrig.views.figures.drawing import draw_svg  # a report may never need matplotlib here
 
     points = PointSets(analysis)
     with np.errstate(all="ignore"):
         chart = next(chain(correlation.charts(points), films.overall_charts(points)), None)
-    picture = chart and b64encode(draw(chart).svg.encode()).decode()
+    picture = chart and b64encode(draw_svg(chart).encode()).decode()
     return _render("notebook.html", points, chart=chart, picture=picture)
 
 

@@ -46,7 +46,21 @@ _FILMS = {
     "pr_tube": Column("Pr", "", "tube"),
     "nu_tube": Column("Nu", "", "tube"),
     "alpha_tube_w_m2k": Column("α", FILM_UNIT, "tube"),
+    "alpha_wall_w_m2k": Column("α", FILM_UNIT, "by wall"),
 }
+_MARCHED = {
+    "pressure_drop_kpa": Column("Pressure drop", "kPa"),
+    "t_sat_fall_k": Column("Fall of Tsat", "K"),
+    "friction_multiplier": Column("Friction", "over its law's"),
+    "friction_factor": Column("Darcy's f"),
+    "q_loss_w": Column("Loss to the room", "W"),
+}
+
+
+def friction_tables(points: PointSets) -> Iterator[Table]:
+    if cells := _results(points, _MARCHED):
+        how = "measured" if points.has("friction_multiplier") else "reckoned by the friction laws"
+        yield _table(points, f"What is lost along the tube. The pressure drop is {how}.", cells)
 
 
 def point_tables(points: PointSets) -> Iterator[Table]:

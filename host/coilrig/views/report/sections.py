@@ -13,6 +13,7 @@ from coilrig.views.figures import (
     distillate,
     dynamics,
     films,
+    marched,
     methods,
     time_series,
     wilson,
@@ -21,7 +22,7 @@ from coilrig.views.figures.chart import Chart
 from coilrig.views.figures.labels import percent, source_name
 from coilrig.views.figures.point_sets import PointSets
 from coilrig.views.report import fit_tables
-from coilrig.views.report.point_tables import point_tables
+from coilrig.views.report.point_tables import friction_tables, point_tables
 from coilrig.views.report.table import Column, Table
 
 Maker = Callable[[PointSets], Iterator[Chart | Table | str]]
@@ -143,7 +144,12 @@ TOPICS = (
     Topic(
         "correlation",
         "Correlation and literature",
-        [correlation.charts, fit_tables.comparison_tables, _solutions_drawn],
+        [
+            correlation.charts,
+            fit_tables.form_tables,
+            fit_tables.comparison_tables,
+            _solutions_drawn,
+        ],
     ),
     Topic("parity", "Parity and residuals", [agreement.charts]),
     Topic(
@@ -153,7 +159,8 @@ TOPICS = (
         lambda points: knowledge.STATE_LIMITS * (not points.limits.known),
     ),
     Topic("reconciliation", "Reconciliation", [_reconciled, biases.charts]),
-    Topic("profile", "Temperature profile", [along_tube.charts], _no_profile),
+    Topic("profile", "Along the tube", [along_tube.charts], _no_profile),
+    Topic("friction", "Pressure and friction", [marched.friction_charts, friction_tables]),
     Topic("distillate", "Distillate", [distillate.charts]),
     Topic("dynamics", "Dynamics", [lambda points: dynamics.charts(points.analysis)], _no_dynamics),
 )

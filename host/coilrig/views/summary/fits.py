@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from coilrig.analysis.fitting.described import Correlation
 from coilrig.analysis.fitting.fits import AnnulusLaw
 from coilrig.analysis.fitting.overall import Overall
@@ -81,28 +83,32 @@ def overall_law(analysis: Analysis) -> Iterator[Block]:
 def correlations(analysis: Analysis) -> Iterator[Block]:
     result, limits = analysis.result, Limits.of(analysis.rig, analysis.points)
     for kind, solution, fit in fits_of(result):
-        lines = [_equation(fit)]
+        lines = list(_equation(fit))
         if isinstance(fit, AnnulusLaw):
             lines.append(f"This is {_ANNULUS_BASES[fit.basis]}.")
         else:
-            if fit.apparent:
-                lines[0] += "   (apparent)"
-                lines.append(f"Apparent: {knowledge.why_apparent(result.warnings)}.")
             lines += [*_other_constants(fit), *_quality(fit, limits)]
         yield Block(f"{kind.capitalize()} fit{f' of {solution}' if solution else ''}", lines)
 
 
-def _equation(fit: Correlation | AnnulusLaw) -> str:
+def _equation(fit: Correlation | AnnulusLaw) -> Iterator[str]:
     a = number(fit.a)
     if isinstance(fit, Correlation) and not fit.a > 0:
         a = f"exp({number(fit.ln_a)})"
     low, high = map(number, fit.re_range)
-    return f"Nu = {a} Re^{number(fit.b)} Pr^{number(fit.c)}   for Re {low} to {high}"
+    text = f"Nu = {a} Re^{number(fit.b)} Pr^{number(fit.c)}   for Re {low} to {high}"
+    if isinstance(fit, Correlation) and fit.apparent:
+        yield f"{text}   (apparent)"
+        yield f"Apparent: {knowledge.why_apparent(fit)}."
+    else:
+        yield text
 
 
 def _other_constants(fit: Correlation) -> Iterator[str]:
     if fit.annulus_factor is not None:
         yield f"annulus_factor = {number(fit.annulus_factor)}"
+    if fit.fouling_m2k_w is not None:
+        yield f"fouling = {number(fit.fouling_m2k_w, 3)} m2 K/W"
     if fit.annulus_level is not None:
         text = f"alpha_annulus = {number(fit.annulus_level)} W/(m2 K)"
         if flow := fit.annulus_flow_kg_s:
@@ -129,10 +135,49 @@ def _quality(fit: Correlation, limits: Limits) -> Iterator[str]:
     yield quality
 
 
+def lumped(analysis: Analysis) -> Iterator[Block]:
+    for whose, fit in knowledge.lumped_fits(analysis.result):
+        doubt = ["Not to be relied on."] * (not fit.sound)
+        yield Block(f"Consistent fit{whose}, which a device takes", [*_equation(fit), *doubt])
+
+
+def forms(analysis: Analysis) -> Iterator[Block]:
+    for whose, ranked in knowledge.forms_of(analysis.result):
+        columns = {
+            "rank": [str(form.rank) for form in ranked],
+            "rms": [percent(form.rms_deviation) for form in ranked],
+            "left out": [percent(form.left_out_rms_deviation) for form in ranked],
+            "form": [form.equation.partition(";")[0] for form in ranked],
+        }
+        title = f"Forms of the energy-balance fit{whose}; the report defines their terms"
+        yield Block(title, [table(columns, ["form"])])
+
+
+def friction(analysis: Analysis) -> Iterator[Block]:
+    points, lines = analysis.points, []
+    for key, text in (
+        ("pressure_drop_kpa", "The pressure falls by {} kPa along the tube."),
+        ("t_sat_fall_k", "Tsat falls by {} K."),
+        ("friction_multiplier", "By both pressures, friction is {} times what its law gives."),
+    ):
+        if key in points.results:
+            values = points[key][points.usable & np.isfinite(points[key])]
+            if len(values):
+                ends = dict.fromkeys(number(end, 3) for end in (values.min(), values.max()))
+                lines.append(text.format(" to ".join(ends)))
+    if law := analysis.result.friction:
+        low, high = map(number, law.re_range)
+        lines.append(
+            f"Darcy's f = {number(law.a)} Re^{number(law.b, 3)}   for Re {low} to {high}; "
+            f"rms deviation {percent(law.rms_deviation)}"
+        )
+    yield Block("Pressure and friction", lines)
+
+
 def comparisons(analysis: Analysis) -> Iterator[Block]:
     lines = []
     for entry in analysis.result.comparisons:
         count = len(entry.outside_range)
-        outside = f" ({count} outside its range)" if count else ""
+        outside = f" ({count} outside its range: {entry.outside_because})" if count else ""
         lines.append(f"{number(entry.mean_ratio, 3):>8}  {entry.name}{outside}")
     yield Block("Published correlations, over the measured alpha_tube", lines)

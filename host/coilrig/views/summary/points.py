@@ -41,9 +41,10 @@ def points(analysis: Analysis) -> Iterator[Block]:
         "#": [f"{row}{mark}" for row, mark in enumerate(marks[rows], 1)],
         "file" if by_file else "series": [name or "-" for name in names[rows]],
     }
-    for header, key in (
-        (_WITH_FILM if has_film else _WITHOUT_FILM) | {main.symbol: main.key}
-    ).items():
+    keys = (_WITH_FILM if has_film else _WITHOUT_FILM) | {main.symbol: main.key}
+    if "re_annulus" not in reduced.results:  # which leaves room for it
+        keys = {"Tsat, C": "t_sat_c"} | keys
+    for header, key in keys.items():
         if key in reduced.results:
             digits = {"t_sat_c": 5, "effectiveness": 3}.get(key, 4)
             columns[header] = [number(value, digits) for value in reduced[key][rows]]

@@ -1,6 +1,7 @@
 """The live analysis of exchangers other than a double pipe with every dimension known."""
 
 import json
+import re
 
 import pytest
 
@@ -30,7 +31,8 @@ def test_without_dimensions_it_gives_ua_and_says_what_would_give_more():
     found = live(EXCHANGERS["no-geometry"]())
     assert found.wilson["y_title"] == "1/UA (K/kW)"
     assert found.wilson["x_title"].endswith("flow in kg/s")
-    assert found.remarks[0] == "UA so far: 90.0 to 130 W/K"
+    ends = re.fullmatch("UA so far: (.*) to (.*) W/K", found.remarks[0]).groups()
+    assert [*map(float, ends)] == pytest.approx([90, 130], rel=2e-3)
     assert "geometry.area" in found.remarks[1]
 
 
@@ -44,3 +46,10 @@ def test_the_joint_fit_stands_in_where_the_balance_gives_no_film():
 def test_tsat_is_shown_where_either_side_changes_phase(case, shown):
     keys = [each["key"] for each in readout.online_values(EXCHANGERS[case]().rig, None)]
     assert ("t_sat_c" in keys) == shown
+
+
+def test_a_fit_that_pressure_drop_spoils_is_called_apparent():
+    found = live(SHAPES["apparent"]())
+    assert found.constants[0]["apparent"]
+    assert "pressure-drop" in found.remarks[0]
+    assert not live(SHAPES["free-annulus"]()).constants[0]["apparent"]

@@ -96,6 +96,21 @@ def weighed(**options):
     return condenser(measured(biased.weighed()), biased.rig(biased.WEIGHED), **options)
 
 
+def distributed(case, added="", **options):
+    folder = cases.CASES.with_name("distributed") / case
+    text = (folder / "rig.toml").read_text() + added
+    return coilrig.analyze(parse_rig(text), folder / "data.csv", **options)
+
+
+def with_friction():
+    """Blasius's pressure drop in the double pipe, for water of 992 kg/m3 and 0.6 mPa s."""
+    table, surface = measured(campaigns.liquid()), coilrig.load_rig("double-pipe").exchanger
+    flux, bore = table["flow_tube"] / surface.tube.flow_area, surface.tube.hydraulic_diameter
+    drop = 0.3164 * (flux * bore / 6e-4) ** -0.25 * surface.length / bore * flux**2 / (2 * 992)
+    table |= {"p_tube": np.full(len(flux), 300.0), "p_tube_out": 300 - drop / 1e3}
+    return coilrig.analyze("double-pipe", table, method="marching")
+
+
 def liquid_rig(geometry):
     return parse_rig(f'format = 1\nid = "bench"\nservice = "liquid"\n[geometry]\n{geometry}')
 
@@ -118,6 +133,11 @@ SHAPES = {
     "liquid-log": cache(lambda: log_of("double-pipe", campaigns.liquid())),
     "redundant": cache(weighed),
     "reconciled": cache(lambda: weighed(reconcile=True)),
+    "marched": cache(lambda: distributed("wide-bore-two-taps", method="marching")),
+    "marched-evaporator": cache(lambda: distributed("evaporator-two-taps", method="marching")),
+    "friction": cache(with_friction),
+    "apparent": cache(lambda: distributed("narrow-bore")),
+    "fouled": cache(lambda: distributed("fouled", '\n[method]\nfouling = "fit"\n')),
     "table": cache(condenser),
     "one-point": cache(lambda: condenser(first(1))),
     "two-points": cache(lambda: condenser(first(2))),

@@ -1,5 +1,6 @@
 """What the report says and plots, against the truth of the campaigns behind it."""
 
+import re
 from functools import cache
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 import coilrig
 from coilrig.views import knowledge
 from coilrig.views.figures import methods
+from coilrig.views.figures.laws import laws_of
 from coilrig.views.figures.point_sets import PointSets
 from coilrig.views.report.answer import answers
 from coilrig.views.report.point_tables import point_tables
@@ -46,9 +48,8 @@ def cells(table, row):
 
 
 def test_the_sections_of_a_log_come_in_order():
-    order = (
-        "time-series points wilson methods alpha correlation parity uncertainty profile dynamics"
-    )
+    order = "time-series points wilson methods alpha correlation parity uncertainty "
+    order += "reconciliation profile dynamics"
     assert list(sections("condenser-log")) == order.split()
     assert not {"time-series", "dynamics"} & sections("mixed-points").keys()
 
@@ -224,3 +225,26 @@ def test_a_part_that_is_missing_says_why():
     assert "uncertainty is unknown" in found["uncertainty"].missing
     assert 0.75 < float(cells(found["points"].tables[1], 0)["F"]) < 1
     assert not {"alpha", "correlation", "parity"} & found.keys()
+
+
+def test_a_march_is_drawn_from_one_measured_pressure_to_the_other():
+    chart, points = charts("marched")["profile"], SHAPES["marched"]().points
+    row = int(re.search(r"point (\d+)", chart.caption)[1]) - 1
+    temperature, pressure, quality, _film = (panel.traces[0].y for panel in chart.panels)
+    assert pressure[[0, -1]] == pytest.approx(
+        [points[x][row] for x in ("p_tube", "p_tube_out")], 1e-3
+    )
+    assert temperature[-1] == pytest.approx(points["t_tube_out"][row], abs=0.01)
+    assert quality[[0, -1]] == pytest.approx([1, 0])
+
+
+def test_the_friction_factor_is_drawn_as_blasius_gave_it():
+    fit = traces("friction", "friction")["fit"]
+    assert fit.y == pytest.approx(0.3164 * fit.x**-0.25, rel=0.05)
+
+
+def test_a_joint_fits_own_points_are_free_of_the_fouling_that_it_found():
+    points = SHAPES["fouled"]().points
+    (law,) = (law for law in laws_of(SHAPES["fouled"]().result) if law.kind == "joint")
+    truth = np.loadtxt(cases.CASES.with_name("distributed") / "fouled" / "truth.csv", skiprows=1)
+    assert law.measured(points) * points.network.conduction == pytest.approx(truth, rel=0.1)
