@@ -29,7 +29,7 @@ class Reconciler:
         self, exchanger: Exchanger, operating: OperatingPoints
     ) -> tuple[OperatingPoints, list[Source]]:
         excluded = [number - 1 for number in point_numbers(self._options.exclude, len(operating))]
-        self.estimate = Estimate(self._rig, operating, excluded)
+        self.estimate = Estimate(self._rig, exchanger, operating, excluded)
         if self.estimate.redundant or self.estimate.misfits:
             return self.estimate.corrected()
         return operating, bias_sources(self._rig, operating.means)
@@ -53,6 +53,10 @@ def _reconciled(
     reconciler = Reconciler(rig, options)
     result = Study(rig, measurements, options, correct=reconciler).result(progress)
     found = result.reconciliation = record.applied(reconciler.estimate, result)
-    warnings = [*wording.findings(reconciler.estimate, found), *result.warnings]
+    said = {"heat-loss"} & {each["code"] for each in result.warnings}
+    own = (
+        each for each in wording.findings(reconciler.estimate, found) if each["code"] not in said
+    )
+    warnings = [*own, *result.warnings]
     result.warnings = sorted(warnings, key=lambda entry: entry["level"] == "note")
     return result

@@ -59,6 +59,11 @@ def _outlook(record: Reconciliation) -> str:
     if not (before and after):
         cure = f": {record.advice}" if record.advice else ""
         return f"Nothing is measured twice over, so --reconcile would gain nothing yet{cure}."
+    if after * _WORTHWHILE > before:
+        return (
+            f"--reconcile would widen {name} from {share(before)} to {share(after)}, as it counts "
+            "the heat that the annulus may lose."
+        )
     if after > _WORTHWHILE * before:
         return f"--reconcile would leave {name} at {share(after)}{more}."
     return f"--reconcile would narrow {name} from {share(before)} to {share(after)}{more}."
@@ -70,12 +75,16 @@ def _found(record: Reconciliation) -> Iterator[str]:
         f"Reconciled by {_by(record)}: {result_name(record.key)} is typically "
         f"{share(record.after)}, against {share(record.before)} before.{rests}"
     )
+    if (record.after or 0) > (record.before or 0):
+        yield "It is wider, as it counts a heat loss or a misfit that the limits alone leave out."
     for band in record.bands:
         whose = f" of {band.solution}" if band.solution else ""
         rests = f", where {band.assumption}" if band.assumption else ""
         yield (
             f"{_FITS[band.fit]}{whose}: Nu {share(band.typical)}, and {share(band.widest)} at "
             f"worst{rests}."
+            + " It is an apparent film: the method's own error is not in this."
+            * band.apparent
         )
     if record.assumption and not any(band.fit == "joint" for band in record.bands):
         yield "No joint fit could measure the annulus film, so every figure rests on its law."

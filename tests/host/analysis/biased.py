@@ -4,6 +4,9 @@ from functools import cache
 
 import numpy as np
 
+from coilrig.analysis.points.operating import OperatingPoints
+from coilrig.analysis.points.reduction import exchanger_of
+from coilrig.analysis.reconciliation.estimate import Estimate
 from coilrig.rig.loader import parse_rig, preset_text
 from tests.host.analysis import campaigns
 
@@ -48,6 +51,13 @@ def read(table, biases, random=None):
             size = len(table["flow_tube"])
             table["flow_tube"] = table["flow_tube"] * random.normal(1, 0.002, size)
     return table
+
+
+def estimate(rig_, table, method=None):
+    means = {name: values for name, values in table.items() if not name.startswith("true_")}
+    points = OperatingPoints("rows", means, {"series": [""] * len(table["p_tube"])})
+    with np.errstate(all="ignore"):
+        return Estimate(rig_, exchanger_of(rig_, method), points)
 
 
 def expanded(analysis, key=FILM):

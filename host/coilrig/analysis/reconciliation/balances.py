@@ -1,15 +1,16 @@
 """The balances that hold among a point's readings, and what else would give one."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from coilrig.analysis.points.reduction import Points, evaluate
+from coilrig.analysis.points.reduction import Points, evaluate, exchanger_of
 from coilrig.physics.arrays import ZERO_CELSIUS, Array, Mask, as_array
 from coilrig.physics.exchanger import Exchanger
 from coilrig.physics.flags import Flag
+from coilrig.physics.marching.service import model_of
 from coilrig.physics.streams import SIDES
 from coilrig.rig.model import Rig
 
@@ -41,9 +42,40 @@ class Balance:
     worst_scatter: float
 
 
-def saturation(rig: Rig, points: Points) -> Balance | None:
+def saturated_pair(
+    rig: Rig, exchanger: Exchanger, available: Collection[str]
+) -> tuple[str, str] | None:
+    """The vapour's thermometer, and the pressure that is read at its end of the tube.
+
+    A friction law is too uncertain to carry a pressure over from the other end. Only a lumped
+    balance that was not told where the tap is takes the pressure as the same at both.
+    """
+    service, thermometer = exchanger.service, exchanger.service.vapor_thermometer
+    condenses = service.hot == service.changing
+    if not thermometer or (condenses and exchanger.superheated_inlet):
+        return None
+    if service.changing != "tube":
+        return thermometer, "p_annulus"
+    if "p_tube_out" in available:
+        return thermometer, "p_tube" if condenses else "p_tube_out"
+    beside = exchanger.pressure_tap == ("inlet" if condenses else "outlet")
+    uniform = not (model_of(exchanger) or "pressure_tap" in rig.method.model_fields_set)
+    return thermometer, "p_tube" if beside or uniform else "p_tube_out"
+
+
+def by_ends(rig: Rig, exchanger: Exchanger, columns: Columns) -> Points:
+    """The lumped reduction at the vapour's own pressure. It gives any method's two duties."""
+    pair, lumped = saturated_pair(rig, exchanger, columns), exchanger_of(rig, "consistent")
+    at_vapor = {**columns}
+    if pair and pair[1] == "p_tube_out" and pair[1] in columns:
+        at_vapor["p_tube"] = columns["p_tube_out"]
+    lumped = replace(lumped, superheated_inlet=exchanger.superheated_inlet)
+    return replace(evaluate(rig, lumped, at_vapor), inputs=dict(columns))
+
+
+def saturation(rig: Rig, points: Points, exchanger: Exchanger) -> Balance | None:
     """T_vapour - Tsat(p), in K."""
-    exchanger, pair = points.exchanger, saturated_pair(rig, points.exchanger, points.inputs)
+    pair = saturated_pair(rig, exchanger, points.inputs)
     if pair is None or not points.inputs.keys() >= set(pair):
         return None
     misfit = partial(_superheat, exchanger, *pair)
@@ -53,26 +85,13 @@ def saturation(rig: Rig, points: Points) -> Balance | None:
     return Balance(SATURATION, misfit, rows, pair, pair, USUAL_K, _WORST_K) if rows.any() else None
 
 
-def saturated_pair(
-    rig: Rig, exchanger: Exchanger, available: Collection[str]
-) -> tuple[str, str] | None:
-    """The vapour's thermometer, and the pressure that it sees."""
-    service = exchanger.service
-    condenses = service.hot == service.changing
-    if not service.vapor_thermometer or (condenses and exchanger.superheated_inlet):
-        return None
-    if service.vapor_thermometer == "t_tube_out" and "p_tube_out" in available:
-        return "t_tube_out", "p_tube_out"
-    return service.vapor_thermometer, f"p_{service.changing}"
-
-
 def _superheat(exchanger: Exchanger, thermometer: str, pressure: str, columns: Columns) -> Array:
     line = exchanger.volatile.saturation(columns[pressure] * 1e3)
     return columns[thermometer] + ZERO_CELSIUS - line.temperature
 
 
 def duties(rig: Rig, points: Points, exchanger: Exchanger) -> Balance | None:
-    """ln(Q_tube / Q_annulus), by `exchanger`."""
+    """ln(Q_tube / Q_annulus)."""
     if "heat_balance" not in points.results:
         return None
     rows = (points["heat_balance"] > 0) & ~points.flagged(_UNSOUND | Flag.WET_OUTLET)
@@ -89,7 +108,7 @@ def duty_sensors(exchanger: Exchanger) -> tuple[str, ...]:
 
 
 def _duty_ratio(rig: Rig, exchanger: Exchanger, columns: Columns) -> Array:
-    return as_array(np.log(evaluate(rig, exchanger, columns)["heat_balance"]))
+    return as_array(np.log(by_ends(rig, exchanger, columns)["heat_balance"]))
 
 
 def wanted(rig: Rig, exchanger: Exchanger, available: Collection[str]) -> Iterator[str]:

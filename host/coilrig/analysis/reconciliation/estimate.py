@@ -9,7 +9,6 @@ import numpy as np
 from coilrig.analysis.points import sensors
 from coilrig.analysis.points.no_heat import NoHeatCheck
 from coilrig.analysis.points.operating import OperatingPoints
-from coilrig.analysis.points.reduction import evaluate, exchanger_of
 from coilrig.analysis.points.steady import Index
 from coilrig.analysis.reconciliation import balances, unknowns
 from coilrig.analysis.reconciliation.balances import NO_HEAT, Balance
@@ -18,7 +17,9 @@ from coilrig.analysis.reconciliation.scatter import Scatter, scatter_of
 from coilrig.analysis.reconciliation.unknowns import HEAT_LOSS
 from coilrig.analysis.uncertainty.propagation import Source, bias_sources, reading_source
 from coilrig.physics.arrays import Array, as_array
+from coilrig.physics.exchanger import Exchanger
 from coilrig.physics.flags import Flag
+from coilrig.physics.marching.service import model_of
 from coilrig.rig.model import Rig
 
 SIGNIFICANCE = 0.005
@@ -62,15 +63,21 @@ class Estimate:
     misfit of the duties frees the suspects from their limits instead.
     """
 
-    def __init__(self, rig: Rig, operating: OperatingPoints, left_out: Sequence[int] = ()) -> None:
-        self.rig, self.operating, self.misfits = rig, operating, list[Misfit]()
-        exchanger = exchanger_of(rig, "consistent")  # the balances need only the streams' ends
-        self.raw = raw = evaluate(rig, exchanger, operating.means)
+    def __init__(
+        self,
+        rig: Rig,
+        exchanger: Exchanger,
+        operating: OperatingPoints,
+        left_out: Sequence[int] = (),
+    ) -> None:
+        self.rig, self.exchanger, self.operating = rig, exchanger, operating
+        self.misfits: list[Misfit] = []
+        self.raw = raw = balances.by_ends(rig, exchanger, operating.means)
         raw.add_flag(
             Flag.EXCLUDED, np.isin(range(len(operating)), [*left_out, *operating.unsteady])
         )
         self.unlimited: dict[str, list[str]] = {}  # by balance, its sensors of unknown accuracy
-        saturation = self._limited(balances.saturation(rig, raw))
+        saturation = self._limited(balances.saturation(rig, raw, exchanger))
         duties = self._limited(balances.duties(rig, raw, exchanger))
         self.checks = self._checks()
 
@@ -79,11 +86,17 @@ class Estimate:
         self.unknowns = [source for source in sources if source.moves]
         usable = [each for each in (saturation, duties) if each]
         self.unknowns += list(unknowns.slopes(rig, raw.inputs, self.unknowns, usable))
-        self.conductance = unknowns.bare_conductance(raw) if duties else 0.0
+        self.loss = unknowns.expected_loss(rig, raw)
         if duties:
-            self.unknowns.append(unknowns.heat_loss(raw, self.conductance))
+            self.unknowns.append(unknowns.heat_loss(raw, self.loss.standard))
         self.names = [source.name for source in self.unknowns]
         self._priors = np.ones(len(self.unknowns))
+        self._causes = unknowns.causes(self.names, raw.inputs)
+        self._is_loss = np.array([name == HEAT_LOSS for name in self.names], np.bool_)
+        # The unknown loss is the departure from the stated one, which every balance starts from.
+        self._stated = np.where(
+            self._is_loss, (self.loss.stated or 0.0) / (self.loss.standard or 1), 0.0
+        )
 
         self._solve([])
         if self.checks and (suspects := self._suspects()):
@@ -105,11 +118,11 @@ class Estimate:
     @property
     def applied(self) -> Array:
         """A heat loss is no error of a reading, so none is corrected for it."""
-        return np.where([name == HEAT_LOSS for name in self.names], 0.0, self.system.solution)
+        return np.where(self._is_loss, 0.0, self.system.solution)
 
     def spread(self, system: System) -> Array:
-        """The mean square of the errors that remain, among them the whole of a heat loss."""
-        kept = np.where([name == HEAT_LOSS for name in self.names], system.solution, 0.0)
+        """The mean square of the errors that remain, with the loss that the method ignores."""
+        kept = self._is_loss * system.solution + self._stated * (model_of(self.exchanger) is None)
         return as_array(system.covariance + np.outer(kept, kept))
 
     def corrected(self) -> tuple[OperatingPoints, list[Source]]:
@@ -177,8 +190,7 @@ class Estimate:
             if ragged or turn == rounds:
                 break
             for name, size in suspects.items():
-                place = self.names.index(name)
-                self._priors[place] = max(self._priors[place], _ROOM * abs(size))
+                self._free(name, _ROOM * size)
         self._priors, scatter = priors, own.scatter.seen if ragged else None
         self._drop(Misfit(balance.name, {} if ragged else blamed, True, found, scatter), held)
         return False
@@ -188,15 +200,14 @@ class Estimate:
         self.misfits.append(misfit)
         for name, size in misfit.suspects.items():
             if abs(size) <= _CREDIBLE:
-                place = self.names.index(name)
-                self._priors[place] = max(self._priors[place], abs(size))
+                self._free(name, size)
         self._solve(held)
 
     def _solve(self, held: list[Balance]) -> None:
         """Gauss-Newton: Tsat is far from linear over a transducer's limit."""
         sizes, checks = np.zeros(len(self.unknowns)), [*map(self._agreement, self.checks)]
         for _ in range(_MOST_STEPS):
-            columns = unknowns.moved(self.operating.means, self.unknowns, sizes)
+            columns = unknowns.moved(self.operating.means, self.unknowns, sizes + self._stated)
             pairs = [self._linearised(balance, columns, sizes) for balance in held]
             self.equations = [equations for equations, _ in pairs]
             self.system = System([*checks, *(block for _, block in pairs)], self._priors.copy())
@@ -243,10 +254,7 @@ class Estimate:
     def _suspects(self) -> dict[str, float]:
         """Empty if the limits explain the misfit; else the causes that look alike."""
         system = self.system
-        causes = {
-            name: system.explain(-signature)
-            for name, signature in zip(self.names, system.design.T, strict=True)
-        }
+        causes = {name: system.explain(-system.design @ x) for name, x in self._causes.items()}
         if HEAT_LOSS in causes and causes[HEAT_LOSS].size < 0:
             del causes[HEAT_LOSS]
         best = max((cause.gain for cause in causes.values()), default=0.0)
@@ -255,6 +263,10 @@ class Estimate:
         enough = max(best - _AS_GOOD, best / 2)
         sizes = {name: cause.size for name, cause in causes.items() if cause.gain >= enough}
         ranked = sorted(sizes, key=lambda name: abs(sizes[name]))
-        return {
-            x: sizes[x] for x in ranked if abs(sizes[x]) <= _FAR_FETCHED * abs(sizes[ranked[0]])
-        }
+        # A flow is wrong by any amount after a slip in a unit, a leak or a bypass.
+        flows = {name for name in ranked if name.startswith("flow_")}
+        near = _FAR_FETCHED * abs(sizes[ranked[0]])
+        return {name: sizes[name] for name in ranked if name in flows or abs(sizes[name]) <= near}
+
+    def _free(self, name: str, size: float) -> None:
+        self._priors = np.maximum(self._priors, np.abs(size * self._causes[name]))

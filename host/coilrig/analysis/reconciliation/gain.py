@@ -1,7 +1,6 @@
 """The headline result's uncertainty, with and without the balances."""
 
 from collections.abc import Mapping
-from functools import partial
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from coilrig.analysis.reconciliation.estimate import Estimate
 from coilrig.analysis.reconciliation.linear import Sensitivity, System
 from coilrig.analysis.uncertainty.propagation import COVERAGE
 from coilrig.physics.arrays import Array, Mask, as_array
-from coilrig.physics.exchanger import Exchanger
 
 
 class Gain:
@@ -20,17 +18,15 @@ class Gain:
     `rest` is each point's relative variance from what no balance touches, such as the dimensions.
     """
 
-    def __init__(
-        self, estimate: Estimate, exchanger: Exchanger, key: str, rows: Mask, rest: Array
-    ) -> None:
-        self._estimate, self._rows, self._rest = estimate, rows, rest
-        self._result = partial(self._logarithm, exchanger, key)
+    def __init__(self, estimate: Estimate, key: str, rows: Mask, rest: Array) -> None:
+        self._estimate, self._key, self._rows, self._rest = estimate, key, rows, rest
         corrected, _ = estimate.corrected()
         self._errors = corrected.errors
         self._corrected = Sensitivity(self._result, corrected.means)
 
-    def _logarithm(self, exchanger: Exchanger, key: str, columns: Columns) -> Array:
-        return as_array(np.log(evaluate(self._estimate.rig, exchanger, columns)[key]))
+    def _result(self, columns: Columns) -> Array:
+        points = evaluate(self._estimate.rig, self._estimate.exchanger, columns)
+        return as_array(np.log(points[self._key]))
 
     def before(self) -> float:
         raw = self._estimate.operating

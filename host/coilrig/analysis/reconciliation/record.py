@@ -49,7 +49,7 @@ def preview(rig: Rig, result: Result) -> Reconciliation | None:
     if not len(rows) or not any(channel.limit for channel in rig.channels.values()):
         return None
     rows = rows[np.linspace(0, len(rows) - 1, min(len(rows), _MOST_PREVIEWED)).astype(int)]
-    estimate = Estimate(rig, _sample(table.operating, rows))
+    estimate = Estimate(rig, table.reduced.exchanger, _sample(table.operating, rows))
     after = _gain(estimate, result, rows).after(estimate.system) if estimate.redundant else None
     head = _head(estimate, result, _stated(result), after)
     return replace(head, suspects=wording.suspects(estimate))
@@ -85,7 +85,7 @@ def _gain(estimate: Estimate, result: Result, rows: Index) -> Gain:
     known = {*estimate.names, SCATTER}
     for name in budget.keys() - known:
         rest += np.nan_to_num(budget[name] / points[key]) ** 2
-    return Gain(estimate, points.exchanger, key, stated_rows(points)[rows], rest[rows])
+    return Gain(estimate, key, stated_rows(points)[rows], rest[rows])
 
 
 def _balances(estimate: Estimate, gain: Gain) -> Iterator[HeldBalance]:
@@ -130,4 +130,6 @@ def _bands(rig: Rig, result: Result) -> Iterator[FitBand]:
                     wording.MEASURED_FILM if name == "joint" else wording.other_film(rig, result)
                 )
                 solution = getattr(group, "solution", None)
-                yield FitBand(name, solution, rests or "", float(np.median(half)), half.max())
+                yield FitBand(
+                    name, solution, rests or "", float(np.median(half)), half.max(), fit.apparent
+                )

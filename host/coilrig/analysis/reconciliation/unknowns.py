@@ -1,6 +1,7 @@
 """What reconciliation solves for. Each is a source of error, in its own standard uncertainties."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from math import pi
 
 import numpy as np
@@ -17,9 +18,10 @@ from coilrig.rig.quantities import MEASURED
 HEAT_LOSS = "heat_loss"
 REACH_K = 50.0  # over which a thermometer's error may change by its whole limit
 
-_LEAST_TILT = 0.01
+_LEAST_TILT = 0.02  # a smaller one is not worth two more reductions
 _BARE = 10.0  # W/(m2 K) from a bare shell to still air, radiation included
 _SHELL_OVER_BORE, _SHELL_OVER_TUBES = 1.2, 2.0  # the shell's outside, where it is not stated
+_STATED, _INSULATED = 0.25, 0.1  # a stated loss is good to this share of it, or of a bare shell's
 _USUAL_U = 1000.0  # W/(m2 K), to guess the area of an exchanger of unknown size
 
 
@@ -57,7 +59,36 @@ def _reach(rig: Rig, name: str, columns: Columns) -> float:
     return largest
 
 
-def bare_conductance(points: Points) -> float:
+def causes(names: Sequence[str], columns: Columns) -> dict[str, Array]:
+    """What could be grossly wrong, each as a mix of the unknowns.
+
+    A flowmeter's slope is about its mean reading, so a wrong gain takes its offset along.
+    """
+    found = dict(zip(names, np.eye(len(names)), strict=True))
+    for flow in ("flow_tube", "flow_annulus"):
+        if flow + SLOPE in found:
+            mean = np.nanmean(columns[flow]) / np.nanmax(columns[flow])
+            found[flow + SLOPE] = found[flow + SLOPE] + mean * found[flow]
+    return found
+
+
+@dataclass(frozen=True)
+class Loss:
+    """W/K from the annulus to the room: what the rig file states, and its standard uncertainty."""
+
+    stated: float | None
+    standard: float
+
+
+def expected_loss(rig: Rig, points: Points) -> Loss:
+    bare = _bare_conductance(points)
+    if "heat_loss" not in rig.geometry.model_fields_set or not rig.geometry.length:
+        return Loss(None, bare)
+    stated = rig.geometry.heat_loss * rig.geometry.length
+    return Loss(stated, max(_STATED * stated, _INSULATED * bare))
+
+
+def _bare_conductance(points: Points) -> float:
     """W/K from the annulus to the room, if the shell has no insulation."""
     surface = points.exchanger.surface
     if (bore := surface.dimensions.shell_inner_diameter) and surface.length:

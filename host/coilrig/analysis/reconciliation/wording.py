@@ -13,6 +13,7 @@ from coilrig.analysis.result.reconciled import Reconciliation
 from coilrig.analysis.result.records import Result
 from coilrig.analysis.uncertainty.propagation import SLOPE
 from coilrig.physics.exchanger import Exchanger
+from coilrig.physics.marching.service import model_of
 from coilrig.rig.flows import ROOM_C
 from coilrig.rig.model import Rig
 from coilrig.rig.quantities import MEASURED
@@ -51,10 +52,11 @@ def assumption(estimate: Estimate, name: str) -> str:
     if name == NO_HEAT:
         return "no heat flowed during the check, to the other stream or to the room"
     room = "t_ambient" if "t_ambient" in estimate.raw.inputs else f"a room at {ROOM_C:g} degC"
-    return (
-        f"the duties differ only by the annulus's loss to {room}, which may be about that of a "
-        f"bare shell ({estimate.conductance:.2g} W/K)"
-    )
+    loss = estimate.loss
+    size = f"may be about that of a bare shell ({loss.standard:.2g} W/K)"
+    if loss.stated is not None:
+        size = f"is as stated ({loss.stated:.2g} ± {2 * loss.standard:.2g} W/K)"
+    return f"the duties differ only by the annulus's loss to {room}, which {size}"
 
 
 def measuring(exchanger: Exchanger, name: str) -> str:
@@ -63,11 +65,13 @@ def measuring(exchanger: Exchanger, name: str) -> str:
         return f"weigh the condensate ({name})"
     if name == exchanger.service.vapor_thermometer:
         return f"measure the vapour's temperature ({name})"
+    if name == "p_tube_out":
+        return "measure the pressure at both ends of the tube (p_tube and p_tube_out)"
     return f"measure the {MEASURED[name].label} ({name})"
 
 
 def advice(estimate: Estimate) -> str | None:
-    exchanger = estimate.raw.exchanger
+    exchanger = estimate.exchanger
     for name, lacking in estimate.unlimited.items():
         return f"state a limit of error for {', '.join(lacking)}, to use {TITLES[name]}"
     for name in balances.wanted(estimate.rig, exchanger, estimate.raw.inputs):
@@ -168,7 +172,8 @@ def _cause(estimate: Estimate, name: str, size: float) -> str:
 
 
 def _conductance(estimate: Estimate, size: float) -> str:
-    whole, length = size * estimate.conductance, estimate.raw.exchanger.surface.length
+    whole = (estimate.loss.stated or 0.0) + size * estimate.loss.standard
+    length = estimate.exchanger.surface.length
     return f"{whole / length:.2g} W/(m K)" if length else f"{whole:.2g} W/K"
 
 
@@ -178,12 +183,19 @@ def _heat_loss(estimate: Estimate) -> Iterator[Finding]:
         return
     place, system = estimate.names.index(HEAT_LOSS), estimate.system
     size, standard = system.solution[place], np.sqrt(system.covariance[place, place])
-    shares = np.abs(size * held[0].sensitivity.design(estimate.unknowns)[held[0].rows, place])
-    if size > _LOSS_SHOWN * standard and shares.max() > _LOSS_MATTERS:
+    stated = (estimate.loss.stated or 0.0) / estimate.loss.standard
+    marched = model_of(estimate.exchanger) is not None
+    each = np.abs(held[0].sensitivity.design(estimate.unknowns)[held[0].rows, place])
+    ignored = size if marched else size + stated
+    shown = abs(ignored) if stated else ignored
+    if shown > _LOSS_SHOWN * standard and shown * each.max() > _LOSS_MATTERS:
+        cure = "state that as geometry.heat_loss with t_ambient" + (
+            ", and use --method marching" * (not marched)
+        )
         yield finding(
             "heat-loss",
             f"The annulus exchanges about {_conductance(estimate, size)} with the room, which is "
-            f"{extent(100 * shares, '.2g')} % of the duty. It was not taken for a bias, and its "
-            "whole effect counts as uncertainty. Insulate the shell, or state geometry.heat_loss "
-            "and t_ambient.",
+            f"{extent(100 * abs(size + stated) * each, '.2g')} % of the duty. It was not taken for "
+            "a bias, and what the method leaves out of it counts as uncertainty. Insulate the "
+            f"shell; or {cure}.",
         )

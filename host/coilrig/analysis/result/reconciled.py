@@ -53,6 +53,7 @@ class FitBand:
     assumption: str
     typical: float
     widest: float
+    apparent: bool
 
 
 @dataclass(frozen=True)

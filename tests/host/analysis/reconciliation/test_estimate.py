@@ -134,6 +134,14 @@ def test_a_wrong_gain_within_the_limit_is_no_gross_error():
     assert holds(found, truth["true_alpha"]).all()
 
 
+@pytest.mark.parametrize("wrong", ["flow_tube", "flow_annulus"])
+def test_either_flow_s_gain_could_be_the_wrong_one(wrong):
+    truth = weighed()
+    found = reconciled(rig(WEIGHED), truth | {wrong: 0.8 * truth[wrong]})
+    assert {"flow_tube", "flow_annulus"} <= set(found["reconciliation"]["suspects"])
+    assert holds(found, truth["true_alpha"]).all()
+
+
 def test_where_the_data_cannot_name_the_suspect_it_says_so():
     truth = campaigns.liquid(tube_litres=(2.2,), litres=(8.5,))
     found = reconciled(rig(preset="double-pipe"), read(truth, {"flow_tube": 0.2}))
