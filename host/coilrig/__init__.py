@@ -9,16 +9,27 @@ from coilrig_core import VERSION as __version__
 if TYPE_CHECKING:
     from coilrig.analysis.points.reduction import reduce
     from coilrig.job import analyze
+    from coilrig.prediction.plan.plan import plan
     from coilrig.prediction.rating.rate import rate
     from coilrig.rig.loader import load_rig
     from coilrig.simulation import simulate
 
-__all__ = ["CoilrigError", "__version__", "analyze", "load_rig", "rate", "reduce", "simulate"]
+__all__ = [
+    "CoilrigError",
+    "__version__",
+    "analyze",
+    "load_rig",
+    "plan",
+    "rate",
+    "reduce",
+    "simulate",
+]
 
 # Imported on first use, so that `coilrig --help` does not wait for SciPy.
 _HOMES = {
     "analyze": "coilrig.job",
     "load_rig": "coilrig.rig.loader",
+    "plan": "coilrig.prediction.plan.plan",
     "rate": "coilrig.prediction.rating.rate",
     "reduce": "coilrig.analysis.points.reduction",
     "simulate": "coilrig.simulation",
