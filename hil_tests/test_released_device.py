@@ -13,8 +13,10 @@ from coilrig import load_rig
 from coilrig.acquire.client import Client
 from coilrig.acquire.runs import load_run
 from coilrig.acquire.transports.serial_port import SerialTransport
-from coilrig.bundle.building import Coefficients
-from coilrig.device.push import push, roll_back
+from coilrig.bundle.building import Coefficients, build_bundle
+from coilrig.device.push import push, roll_back, send_bundle
+from coilrig.errors import CoilrigError
+from tests.shared.online_device import rig_like
 
 pytestmark = [pytest.mark.extended, pytest.mark.usefixtures("real_micropython")]
 
@@ -80,3 +82,24 @@ def test_it_records_and_takes_a_push(cli, source, preset, tmp_path):
     assert (f"{sample.bundle:08x}", rebuilt.problems) == (rebuilt.bundle, {})
     # The device begins with 0.4 of the plant's true film, and now has 1.2 of it.
     assert sample.online["u_predicted_w_m2k"] == pytest.approx(sample.online["u_w_m2k"], rel=0.25)
+
+
+@pytest.mark.parametrize("preset", ["double-pipe"])
+def test_it_refuses_a_bundle_that_it_would_misread(source, preset):
+    rig = rig_like(preset, ("[method]", '[method]\nduty = "tube"'))
+    with Client(SerialTransport(source), patience_s=60) as client:
+        before = client.fetch_status()
+        with pytest.raises(CoilrigError, match="coilrig flash"):
+            push(client, None, rig=rig)
+        with pytest.raises(CoilrigError, match="cannot compute this exchanger") as refusal:
+            send_bundle(client, build_bundle(rig))  # past the host's own check
+        assert "ImportError" in str(refusal.value.__cause__)
+        assert client.fetch_status().bundle == before.bundle
+
+
+@pytest.mark.parametrize("preset", ["double-pipe"])
+def test_each_command_warns_that_it_resets_the_instrument(cli, source, preset):
+    record = "record", source, "--rig", preset, "--out", "run.db", "--duration", "1"
+    for command in (("status", source), ("doctor", source, "--rig", preset), record):
+        done = cli(*command)
+        assert "*RST" in done.stdout + done.stderr, command

@@ -1,7 +1,7 @@
 """The packed sample: what a sample frame carries in base64, and what the spool keeps.
 
 It describes itself, so that it can be read long after the device was rewired or reset.
-NaN stands for a missing value here, and never leaves this module.
+NaN or an infinity stands for a missing value here, and never leaves this module.
 """
 
 import struct
@@ -57,20 +57,26 @@ class Packer:
         self, head: "Sequence[int]", online: "Sequence[float | None]", readings: "Sequence[Any]"
     ) -> bytes:
         """`head` is the first eight fields; each reading has a `status` and a `value`."""
-        fields, at, lowest, largest = self._fields, 11, _LOWEST, _LARGEST
+        fields, at = self._fields, 11
         if fields[9] != len(online):  # at first, and when a push has changed the service
             layout = HEAD + "f" * len(online) + "BBf" * len(readings)
             fields[at : at + fields[9]] = online
             fields[0], fields[9] = layout, len(online)
         fields[1:9] = head
         for value in online:
-            fields[at] = value if value is not None and lowest < value < largest else _NAN
+            fields[at] = _NAN if value is None else value
             at += 1
         for reading in readings:
             fields[at + 1] = state = reading.status
             fields[at + 2] = _NAN if state else reading.value
             at += 3
-        return struct.pack(*fields)
+        try:
+            return struct.pack(*fields)
+        except OverflowError:  # a PC's floats go further; checking each would slow a board
+            for at in range(11, 11 + len(online)):
+                if abs(fields[at]) > _LARGEST:
+                    fields[at] = _NAN
+            return struct.pack(*fields)
 
 
 class Sample:

@@ -9,8 +9,12 @@ from itertools import count
 import pytest
 
 from coilrig.bundle.building import Coefficients, build_bundle
+from coilrig.bundle.laws import OverallCoefficients
+from coilrig.rig.loader import load_rig, parse_rig
 from coilrig_core import flags, frames
 from coilrig_core.auth import Signer
+from coilrig_core.bundle import Bundle
+from coilrig_core.sample import Sample
 from tests.firmware.bare_device import RIG, BareDevice, bundle_with
 
 
@@ -169,14 +173,35 @@ def test_the_alarm_pin_follows_the_alarm(boot):
     assert device.alarm
 
 
-def test_the_fullest_status_fits_a_frame(boot, tmp_path):
+LONG = 1e-5 / 3
+
+
+@pytest.mark.parametrize(
+    ("preset", "law"),
+    [
+        (None, None),
+        ("helical-condenser", Coefficients(*[LONG] * 4, (1e4 / 3, 1e5 / 3), "joint", None, LONG)),
+        ("unknown-bench", OverallCoefficients(*[-LONG] * 4, {"flow_tube": (LONG, LONG)})),
+        (
+            "steam-heater",
+            Coefficients(LONG, 1 / 3, 1 / 3, 1.0, (1e4 / 3, 1e5 / 3), "joint", (1 / 3,) * 3, LONG),
+        ),
+    ],
+)
+def test_the_fullest_status_fits_a_frame(boot, tmp_path, preset, law):
     (tmp_path / "crash.txt").write_text('"' * 500)
     device = boot(rig="r" * 40)
     device.board = "b" * 100
     push(
         device, build_bundle(RIG, Coefficients(*[1 / 3] * 4, (1e4 / 3, 1e5 / 3), "energy-balance"))
     )
-    device.app._signals = dict.fromkeys(flags.quantities.NAMES, "thermocouple")
+    if preset:
+        about = Bundle(build_bundle(load_rig(preset), law)).meta["about"]
+        lacks = {"lacks": "t_annulus_out"} if preset != "helical-condenser" else {}
+        device.app.bundles.monitor.about = about | lacks
+    device.app._signals = {  # the longest kind of signal that each can have
+        name: "thermocouple" if name[0] == "t" else "frequency" for name in flags.quantities.NAMES
+    }
     driver = device.app.sampler.drivers[0]
     device.app.sampler.drivers = [
         type(driver)({"name": str(n) * 40, "channels": []}) for n in range(9)
@@ -187,3 +212,16 @@ def test_the_fullest_status_fits_a_frame(boot, tmp_path):
     device.app.announce()
     device.turn()
     assert device.sent(frames.STATUS)
+
+
+def test_a_push_may_change_how_many_values_a_sample_has(boot):
+    text = RIG.text.replace("[method]", '[method]\nduty = "annulus"')
+    device, found = boot(), []
+    for data in (bundle_with(1.0), build_bundle(parse_rig(text)), bundle_with(2.0)):
+        push(device, data)
+        device.take_samples(1)
+        sample = Sample(device.app.latest)
+        assert sample.online["u_w_m2k"] == pytest.approx(1262.9, rel=2e-3)  # the check point
+        assert sample.raw["t_tube_out"] == 27.5
+        found.append(sample.online["ua_w_k"] is not None)
+    assert found == [False, True, False]

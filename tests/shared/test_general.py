@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from ht import F_LMTD_Fakheri
 
+from coilrig.acquire.status import About
 from coilrig.bundle.building import build_bundle, is_general
 from coilrig.bundle.laws import Coefficients, OverallCoefficients
 from coilrig.rig.identity import wired_signals
@@ -127,7 +128,7 @@ def test_a_stream_that_would_change_phase_has_no_duty():
 def test_a_rig_that_lacks_a_reading_says_so_and_still_has_tsat():
     case = CASES["steam outside"]
     device = Device(replace(case, readings=without(case.readings, "flow_tube")))
-    assert "reads flow_tube" in device.monitor.about["lacks"]
+    assert "nothing reads flow_tube" in About.of_bundle(device.bundle.meta).shortfall
     found = device.show()
     assert (found["q_w"], device.flags) == (None, ["missing-input"])
     assert found["t_sat_c"] == pytest.approx(111.35, abs=0.01)  # steam tables, at 150 kPa

@@ -1,7 +1,7 @@
 """The online balance in the RP2040's 32-bit floats, beside the host's reduction."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,10 +28,15 @@ class Replay:
 def replay(rig: Rig, states: Sequence[State]) -> Replay:
     """The sensors read each state with noise, and the device predicts U as well."""
     sensors, law = Sensors(rig), TRUTH[rig.service]
+    rows = [sensors.read(state) for state in states]
+    return replay_readings(rig, rows, Coefficients(law.a, law.b, law.c, re_range=(1, 1e7)))
+
+
+def replay_readings(rig: Rig, rows: Sequence[Mapping[str, float]], law: Coefficients) -> Replay:
     files = {
         "config.json": json.dumps(device_config(rig)).encode(),
-        "rows.json": json.dumps([sensors.read(state) for state in states]).encode(),
-        "bundle.bin": build_bundle(rig, Coefficients(law.a, law.b, law.c, re_range=(1, 1e7))),
+        "rows.json": json.dumps(rows).encode(),
+        "bundle.bin": build_bundle(rig, law),
     }
     microseconds, lines = zip(*run_script("replay.py", files), strict=True)
     decoded = [frames.decode(line.encode()) for line in lines]
@@ -49,5 +54,5 @@ def errors(rig: Rig, samples: Sequence[sample.Sample]) -> tuple[float, float]:
         np.array([each.online[key] for each in samples], dtype=float)
         for key in ("t_sat_c", "u_w_m2k")
     )
-    t_sat_error = 0.0 if rig.service == "liquid" else np.abs(t_sat - host["t_sat_c"]).max()
+    t_sat_error = np.abs(t_sat - host["t_sat_c"]).max() if rig.model.service.changing else 0.0
     return float(t_sat_error), float(np.abs(u / host["u_w_m2k"] - 1).max())

@@ -1,11 +1,20 @@
 """What a device says about itself."""
 
+from collections.abc import Mapping
+from typing import Any, Self
+
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from coilrig.bundle.laws import Coefficients, Law, OverallCoefficients
 from coilrig.rig.model import RIG_ID
 
 _U32 = 0xFFFFFFFF
+_LACKS = {
+    "properties": "no U, as a fluid has no properties at its side's pressure; check that pressure",
+    "area": "UA in place of U, as the rig file has no area or tube size",
+    "tube": "no tube Nu, which needs the tube's size and wall, and viscosity and conductivity",
+    "annulus-law": "no films until a joint fit is pushed, as no law gives the annulus's",
+}
 
 
 class _Reported(BaseModel):
@@ -37,7 +46,7 @@ class Overall(_Reported):
     r_tube: float
     r_annulus: float
     exponent: float
-    ranges: dict[str, tuple[float, float]]
+    ranges: dict[str, tuple[float, float]] = Field(default={}, exclude=True)  # not in a status
     fit: str
 
     def __str__(self) -> str:
@@ -46,7 +55,7 @@ class Overall(_Reported):
         return f"1/UA = {self.r0_k_w:.5g}{''.join(terms)} K/W"
 
     def coefficients(self) -> Law:
-        return OverallCoefficients(**self.model_dump())
+        return OverallCoefficients(**self.model_dump(), ranges=self.ranges)
 
 
 class About(_Reported):
@@ -57,7 +66,23 @@ class About(_Reported):
     calibration: str
     correlation: Correlation | None
     overall: Overall | None = None  # in place of a correlation
-    lacks: str | None = None  # what the device cannot compute for this rig, and why
+    lacks: str | None = None  # a key of `_LACKS`, or a quantity that nothing reads
+
+    @classmethod
+    def of_bundle(cls, meta: Mapping[str, Any]) -> Self:
+        """With what a status frame has no room for."""
+        about = meta.get("about")
+        if isinstance(about, dict) and "overall" in about:
+            about = about | {"overall": about["overall"] | {"ranges": meta.get("ranges", {})}}
+        return cls.model_validate(about)
+
+    @property
+    def shortfall(self) -> str | None:
+        """What the device gives short of everything, and why."""
+        if self.lacks == "annulus-law" and self.correlation:
+            return None
+        unread = f"no U, as nothing reads {self.lacks}; give [channels.{self.lacks}] a source"
+        return self.lacks and _LACKS.get(self.lacks, unread)
 
     @property
     def law(self) -> Correlation | Overall | None:

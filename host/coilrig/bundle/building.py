@@ -100,34 +100,40 @@ def _objection(meta: dict[str, Any], law: Law) -> str | None:
 
 
 def _lack(readings: Readings, tables: dict[str, Table]) -> str | None:
-    """The first thing that the device cannot compute, and why. It has to fit a status frame."""
+    """The first thing in the device's way: a quantity that nothing reads, or a word for it."""
     model = readings.rig.model
-    if unread := readings.unread:
-        return f"no U: no channel with a source reads {', '.join(unread[:3])}"
-    for side in SIDES:
-        if side != model.service.changing and not tables[side].columns[STRETCH].any():
-            return f"no properties: the {side}'s fluid has none at this p_{side}"
-    if not model.surface.area:
-        return "UA in place of U: the rig file gives no area"
-    if not (model.surface.wall and model.has_nusselt("tube")):
-        return "no tube Nu: that needs the tube's size and wall, viscosity and conductivity"
-    if model.annulus.film is None:
-        return "no films until a joint fit is pushed: no law gives the annulus's"
-    return None
+    streams = (tables[side] for side in SIDES if side != model.service.changing)
+    lacking = dict.fromkeys(readings.unread, True) | {
+        "properties": not all(table.columns[STRETCH].any() for table in streams),
+        "area": not model.surface.area,
+        "tube": not (model.surface.wall and model.has_nusselt("tube")),
+        "annulus-law": model.annulus.film is None,
+    }
+    return next((name for name, applies in lacking.items() if applies), None)
+
+
+def _rounded(value: Any) -> Any:
+    """To what a 32-bit float holds, since `about` has to fit a status frame."""
+    if isinstance(value, dict):
+        return {key: _rounded(each) for key, each in value.items()}
+    if isinstance(value, tuple):
+        return [_rounded(each) for each in value]
+    return float(f"{value:.7g}") if isinstance(value, float) else value
 
 
 def _pack(meta: dict[str, Any], tables: dict[str, Table], law: Law | None) -> bytes:
     about, shape = meta["about"], meta["exchanger"]
     about["correlation"], shape["wall"] = None, shape.pop("clean_wall", shape["wall"])
-    for place, key in ((about, "overall"), (meta, "overall"), (meta, "tables")):
+    for place, key in ((about, "overall"), (meta, "overall"), (meta, "ranges"), (meta, "tables")):
         place.pop(key, None)
     if isinstance(law, OverallCoefficients):
-        ranges = {name: [float(f"{x:.4g}") for x in ends] for name, ends in law.ranges.items()}
-        about["overall"] = asdict(law) | {"ranges": ranges}
-        meta["overall"] = _overall(law, ranges, shape["changing"])
+        about["overall"] = _rounded(asdict(law))
+        meta["ranges"] = about["overall"].pop("ranges")
+        meta["overall"] = _overall(law, meta["ranges"], shape["changing"])
     elif law:
         optional = ("annulus", "fouling")  # each key takes a board's memory
-        about["correlation"] = {k: v for k, v in asdict(law).items() if v or k not in optional}
+        held = {key: x for key, x in asdict(law).items() if x or key not in optional}
+        about["correlation"] = _rounded(held) if is_general(meta) or law.fouling else held
         tables = tables | {"nu_tube": power_table(PowerLaw(law.a, law.b, law.c))}
         if law.annulus:
             tables["nu_fitted"] = power_table(PowerLaw(*law.annulus))

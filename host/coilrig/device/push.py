@@ -4,7 +4,7 @@ import base64
 import re
 
 from coilrig.acquire.client import Client, Refused
-from coilrig.acquire.status import DeviceStatus
+from coilrig.acquire.status import About, DeviceStatus, Overall
 from coilrig.bundle.building import build_bundle, is_general, with_coefficients
 from coilrig.bundle.laws import Coefficients, Law
 from coilrig.errors import CoilrigError
@@ -56,7 +56,9 @@ def push(
         )
     if rig is not None:
         same = status.about and status.about.exchanger == exchanger
-        data = build_bundle(rig, coefficients or (_pushed_coefficients(status) if same else None))
+        data = build_bundle(
+            rig, coefficients or (_pushed_coefficients(client, status) if same else None)
+        )
         if coefficients:  # building leaves out a law that cannot be used, and this says why
             data = with_coefficients(data, coefficients)
     elif coefficients is not None:
@@ -79,9 +81,11 @@ def calibration_doubt(status: DeviceStatus, fitted_on: Rig) -> str | None:
     )
 
 
-def _pushed_coefficients(status: DeviceStatus) -> Law | None:
+def _pushed_coefficients(client: Client, status: DeviceStatus) -> Law | None:
     """A new calibration or alarm limit should not cost the device its fitted correlation."""
     held = status.law
+    if isinstance(held, Overall):
+        held = About.of_bundle(Bundle(read_bundle(client)).meta).law
     if held is None or held.fit == Coefficients.fit:
         return None
     return held.coefficients()

@@ -73,8 +73,8 @@ def _device_rows(device: DeviceStatus) -> list[tuple[str, str]]:
     ]
     if device.correlation and (span := device.correlation.re_range):
         rows.append(("valid for", f"Re {span[0]:,.0f} to {span[1]:,.0f}"))
-    if device.about and device.about.lacks:
-        rows.append(("it gives", device.about.lacks))
+    if device.about and device.about.shortfall:
+        rows.append(("it gives", device.about.shortfall))
     if kept := spool_time(device):
         rows.append(("spool holds", kept))
     if device.overruns:

@@ -1,9 +1,8 @@
 """Steam condensing in the tube, and its condensate cooling."""
 
 from coilrig_core import flags
-from coilrig_core.online.condensing import condense
 from coilrig_core.online.two_phase import TwoPhase
-from coilrig_core.online.zones import need
+from coilrig_core.online.zones import lmtd, need
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,9 +10,6 @@ if TYPE_CHECKING:
 
 
 class Service(TwoPhase):
-    def annulus_side(self, values: "Values") -> None:
-        self.annulus(values, 1, True)
-
     def balance(self, values: "Values") -> None:
         t_sat, duty = self.t_sat, self.gain
         t_out = need(values, "t_tube_out")
@@ -25,9 +21,10 @@ class Service(TwoPhase):
             condensing += self.superheat_enthalpy(need(values, "t_tube_in") - t_sat)
         flow = duty / (condensing + h_liquid - self.liquid_enthalpy.at(t_out)[0])
         q_condense = flow * condensing
-        mean_difference, ua_subcool = condense(
-            duty, q_condense, t_sat, t_out, self.first, self.second
-        )
+        at_start = t_sat - self.first
+        at_turn = at_start - q_condense / duty * (self.second - self.first)
+        mean_difference = lmtd(at_start, at_turn)
+        ua_subcool = (duty - q_condense) / lmtd(at_turn, t_out - self.second)
         film = self.subcooled_resistance.at((t_out + t_sat) / 2)[0]
         area = self.area - ua_subcool * (self.outer + film)
         self.close(q_condense, mean_difference, area, flow * re_per_flow, log_pr, conduction)

@@ -16,11 +16,9 @@ if TYPE_CHECKING:
 class Service(TwoPhase):
     def __init__(self, bundle: "Bundle") -> None:
         super().__init__(bundle, "saturation_band")
+        self.sign = -1
         self._nu_steam = bundle.grid("nu_steam")
         self._steam = [bundle.grid("steam_" + name) for name in FILM]
-
-    def annulus_side(self, values: "Values") -> None:
-        self.annulus(values, -1, True)
 
     def balance(self, values: "Values") -> None:
         t_sat, duty = self.t_sat, self.gain

@@ -13,18 +13,19 @@ class Service(Exchanger):
     def __init__(self, bundle: "Bundle") -> None:
         super().__init__(bundle)
         self._tube = bundle.curves("tube", "cp", *FILM)
-        self._sign = 1
 
     def tube_side(self, values: "Values") -> None:
         """Nothing is known from the tube alone."""
 
-    def annulus_side(self, values: "Values") -> None:
-        self._sign = 1 if need(values, "t_tube_in") > need(values, "t_annulus_in") else -1
-        self.annulus(values, self._sign, False)
+    def annulus_side(self, values: "Values", is_duty: bool = False) -> None:
+        self.sign = 1 if need(values, "t_tube_in") > need(values, "t_annulus_in") else -1
+        Exchanger.annulus_side(self, values, is_duty)  # super() would take longer
 
     def balance(self, values: "Values") -> None:
-        t_in, t_out = need(values, "t_tube_in"), need(values, "t_tube_out")
-        flow, sign = need(values, "flow_tube"), self._sign
+        t_in, t_out, flow = values["t_tube_in"], values["t_tube_out"], values["flow_tube"]
+        if t_in is None or t_out is None or flow is None:
+            raise Undefined(flags.MISSING_INPUT)
+        sign = self.sign
         cp, re_per_flow, log_pr, conduction = self._tube.at((t_in + t_out) / 2)
         q_tube = sign * flow * cp * (t_in - t_out)
         if flow <= 0 or q_tube <= 0:

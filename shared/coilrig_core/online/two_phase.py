@@ -3,7 +3,6 @@
 from math import log, sqrt
 
 from coilrig_core.online.zones import FILM, T_SAT, Exchanger, need
-from coilrig_core.tables import OutOfTable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,10 +24,8 @@ class TwoPhase(Exchanger):
         self.t_sat = 0.0
 
     def tube_side(self, values: "Values") -> None:
-        pressure = need(values, "p_tube")
-        if pressure <= 0:
-            raise OutOfTable
-        self.online[T_SAT] = self.t_sat = self._saturation.at(log(pressure))[0]
+        log_pressure = log(need(values, "p_tube"))  # a ValueError is out of the table too
+        self.online[T_SAT] = self.t_sat = self._saturation.at(log_pressure)[0]
 
     def superheat_enthalpy(self, superheat: float) -> float:
         if self._steam_cp is None or superheat <= 0:

@@ -62,7 +62,8 @@ class Exchanger:
         self._tube_range: "list[float] | None" = fit["re_range"] if fit else None
         self.online: "list[float | None]" = list(_NOTHING)
         self.flags = 0
-        # Left by `annulus`: its heat gain, the resistance of its film and the wall, and its
+        self.sign = 1  # 1 where the annulus takes up heat, and otherwise -1
+        # Left by `annulus_side`: its heat gain, the resistance of its film and the wall, and its
         # temperatures beside the tube's two ends.
         self.gain = self.outer = self.first = self.second = 0.0
         self._stages = (self.tube_side, False), (self.annulus_side, False), (self.balance, True)
@@ -89,14 +90,12 @@ class Exchanger:
     def tube_side(self, values: "Values") -> None:
         raise NotImplementedError
 
-    def annulus_side(self, values: "Values") -> None:
-        raise NotImplementedError
-
     def balance(self, values: "Values") -> None:
         raise NotImplementedError
 
-    def annulus(self, values: "Values", sign: int, is_duty: bool) -> None:
-        """`sign` is 1 where the annulus takes up heat. With `is_duty` its gain is reported."""
+    def annulus_side(self, values: "Values", is_duty: bool = True) -> None:
+        """With `is_duty` its gain is reported."""
+        sign = self.sign
         t_in, t_out, flow = values["t_annulus_in"], values["t_annulus_out"], values["flow_annulus"]
         if t_in is None or t_out is None or flow is None:  # quicker than three calls of `need`
             raise Undefined(flags.MISSING_INPUT)

@@ -48,8 +48,8 @@ def reset_warning(status: DeviceStatus, rig: Rig | None) -> str | None:
     if not status.is_first_release or (rig and "34970a" not in used):
         return None
     return (
-        f"firmware 1.0.0 sends *RST to {'its' if rig else 'any'} 34970A at each start and after a "
-        "fault, which opens the relays of every module in it. Run `coilrig flash` again"
+        f"firmware 1.0.0 sends *RST to {'its' if rig else 'any'} 34970A whenever it sets it up, "
+        "which opens the relays of every card. Run `coilrig flash` again"
     )
 
 
@@ -112,7 +112,7 @@ class Journal:
         return sum(self._dropped.values())
 
     def _cautions(self, status: DeviceStatus) -> list[str]:
-        lacks = status.about and status.about.lacks
+        lacks = status.about and status.about.shortfall
         found = reset_warning(status, self._rig), lacks and f"the device gives {lacks}"
         return [each for each in found if each]
 

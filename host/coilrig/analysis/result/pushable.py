@@ -68,22 +68,6 @@ class Chosen:
         said = (f"it is {APPARENT}",) * self.apparent + (lumped,) * self.instead_of_marching
         return self.overridden + said
 
-    def for_device(self) -> tuple[PowerLaw, float]:
-        """The tube's law and the factor on the annulus's, which is all that a device holds."""
-        law = self.law
-        if isinstance(law, OverallLaw):
-            what, cure = "a UA as a function of the flows", "give the rig file every dimension"
-        elif not isinstance(law.annulus, AnnulusFactor):
-            what, cure = "an annulus film of its own", "name a law as method.annulus"
-        elif law.fouling:
-            what, cure = "a fitted fouling", f'state method.fouling = "{law.fouling:.3g} m2 K/W"'
-        else:
-            return law.tube, law.annulus.factor
-        raise CoilrigError(
-            f"the {self.fit} fit was not sent: it holds {what}, which a device cannot. "
-            f"`coilrig rate` can use it; to send one, {cure} and analyze again"
-        )
-
     def __str__(self) -> str:
         lumped = " by the consistent method" * self.instead_of_marching
         return f"{self.fit} fit" + f" of {self.solution}" * bool(self.solution) + lumped

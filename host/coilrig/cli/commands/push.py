@@ -14,7 +14,8 @@ def command(
         ),
     ],
     fit: Annotated[
-        str | None, typer.Option(metavar="NAME", help="energy-balance (the default) or joint.")
+        str | None,
+        typer.Option(metavar="NAME", help="energy-balance (the default), joint or overall."),
     ] = None,
     solution: Annotated[
         str | None, typer.Option(metavar="NAME", help="Send the fit of this solution.")

@@ -64,8 +64,11 @@ def _present_service(tree: Mapping[str, bytes]) -> str:
 
 
 def _for_its_exchanger(tree: Mapping[str, bytes]) -> Mapping[str, bytes]:
-    """The general services would cost a double pipe on a Pico W an hour of its spool."""
-    if _present_service(tree).startswith(_GENERAL):
+    """The general services take a dozen blocks of flash, which a Pico W's spool would miss.
+
+    A double pipe of one zone gets them too, since an overall fit may be pushed to it.
+    """
+    if _present_service(tree).startswith((_GENERAL, "coilrig_core.online.liquid")):
         return tree
     folder = _GENERAL.replace(".", "/")
     return {path: data for path, data in tree.items() if not path.startswith(folder)}

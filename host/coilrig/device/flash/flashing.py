@@ -138,7 +138,7 @@ def _bundle_in_force(repl: Repl) -> About | None:
     """Read from its file, since after an interrupted flash no firmware runs to be asked."""
     for name in sorted(repl.sizes(_BUNDLES), reverse=True):
         try:
-            return About.model_validate(Bundle(repl.read(name)).meta.get("about"))
+            return About.of_bundle(Bundle(repl.read(name)).meta)
         except CoilrigError:
             raise
         except ValueError:

@@ -1,9 +1,8 @@
 """Vapour condensing in the tube, and its condensate cooling."""
 
 from coilrig_core import flags
-from coilrig_core.online.condensing import condense
 from coilrig_core.online.general.changing import Inside
-from coilrig_core.online.zones import need
+from coilrig_core.online.zones import lmtd, need
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,10 +22,10 @@ class Service(Inside):
         condensing, whole = self._enthalpies(values)
         self.flow, q_condense = duty / whole, condensing / whole * duty
         first, second = self.beside_tube()
-        t_sat = self.line.t_sat()
-        mean_difference, ua_subcool = condense(
-            duty, q_condense, t_sat, self.t_liquid, first, second
-        )
+        at_start = self.line.t_sat() - first
+        at_turn = at_start - q_condense / duty * (second - first)
+        mean_difference = lmtd(at_start, at_turn)
+        ua_subcool = (duty - q_condense) / lmtd(at_turn, self.t_liquid - second)
         self.close(q_condense / mean_difference, mean_difference, (ua_subcool,))
 
     def zone_films(self, zones: "Sequence[float]") -> "Sequence[float]":

@@ -22,7 +22,7 @@ def result():
 
 def test_either_fit_can_be_chosen_although_c_was_held(result):
     balance, joint = choose_fit(result), choose_fit(result, "joint")
-    tube, factor = balance.for_device()
+    tube, factor = balance.law.tube, balance.law.annulus.factor
     assert (balance.fit, factor) == ("energy-balance", 1.0)
     assert (tube.a, tube.b, tube.c) == tuple(result["correlation"][key] for key in "abc")
     assert joint.law.annulus.factor == pytest.approx(1.2, rel=0.01)
@@ -80,29 +80,16 @@ def test_other_documents_get_advice(document, words):
 
 
 @pytest.mark.parametrize(
-    ("geometry", "fit", "words"),
-    [
-        (BUNDLE + SHELL, "joint", "an annulus film of its own"),
-        (BUNDLE, "joint", "an annulus film of its own"),
-        ("tube_passes = 2", "overall", "a UA as a function of the flows"),
-    ],
+    ("geometry", "fit"),
+    [(BUNDLE + SHELL, "joint"), (BUNDLE, "joint"), ("tube_passes = 2", "overall")],
 )
-def test_a_law_that_no_device_holds_is_chosen_but_not_sent(geometry, fit, words, tmp_path):
+def test_without_an_annulus_law_another_fit_is_chosen(geometry, fit):
     result = bundle_analysis(geometry).document
     chosen = choose_fit(result)
     assert chosen.fit == fit
     assert not isinstance(getattr(chosen.law, "annulus", None), AnnulusFactor)
-    (tmp_path / "result.json").write_text(json.dumps(result))
-    with pytest.raises(coilrig.CoilrigError, match=f"not sent: it holds {words}"):
-        read_fit(tmp_path, force=True)
     with pytest.raises(coilrig.CoilrigError, match=f"no energy-balance fit; choose {fit}"):
         choose_fit(result, "energy-balance")
-
-
-def test_a_fitted_fouling_is_not_dropped_on_the_way_to_a_device(result):
-    fouled = result | {"joint": result["joint"] | {"fouling_m2k_w": 2e-4}}
-    with pytest.raises(coilrig.CoilrigError, match=r'method.fouling = "0.0002 m2 K/W"'):
-        choose_fit(fouled, "joint").for_device()
 
 
 def test_an_apparent_fit_is_sent_and_said(result, tmp_path):

@@ -23,7 +23,16 @@ def tree():
 def test_a_board_gets_its_own_drivers_and_every_service(tree):
     kept = {name.removesuffix(".py").rpartition("/")[2] for name in pruned(tree)}
     assert {"max31856", "rtu", "pio", "condenser", "liquid", "bundle", "config.json"} <= kept
-    assert not {"agilent34970a", "desktop", "session", "wifi"} & kept
+    assert not {"agilent34970a", "desktop", "session", "wifi", "outside"} & kept
+
+
+@pytest.mark.parametrize("preset", ["steam-heater", "double-pipe"])
+def test_a_rig_that_may_need_the_general_services_gets_them(preset):
+    tree = device_tree(load_rig(preset))
+    for files in (pruned(tree), linked(tree)):
+        services = {Path(name).stem for name in files if "/online/general/" in name}
+        assert {"outside", "single_phase", "condenser", "evaporator"} <= services
+        assert "coilrig_core/online/condenser.py" in files
 
 
 def test_the_firmware_can_be_linked_with_every_driver_that_it_has(tree):
