@@ -55,6 +55,14 @@ def test_the_report_reads_on_a_laptop_on_a_phone_and_on_paper(page, shape, tmp_p
     assert 4 <= len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 12
 
 
+@pytest.mark.parametrize("shape", ["ua-only", "marched", "reconciled"])
+def test_other_kinds_of_result_keep_their_labels_apart_and_fit_a_phone(page, shape, tmp_path):
+    open_alone(page, shape, tmp_path)
+    assert page.evaluate(MISPLACED_LABELS) == []
+    page.set_viewport_size({"width": 360, "height": 768})
+    assert page.locator("html").evaluate(OVERFLOW) == 0
+
+
 def test_labels_are_shown_and_never_run(page, tmp_path):
     dialogs = []
     page.on("dialog", lambda dialog: (dialogs.append(dialog.message), dialog.dismiss()))

@@ -20,6 +20,7 @@ from matplotlib.textpath import text_to_path
 
 from coilrig.views.figures import plotting
 from coilrig.views.figures.chart import Chart, Drawn, Panel
+from coilrig.views.figures.fonts import use_small_font
 from coilrig.views.figures.style import SIZE
 from coilrig.views.figures.thinning import uncovered
 
@@ -54,6 +55,7 @@ def draw(chart: Chart) -> Drawn:
     with _settings(chart.name), np.errstate(all="ignore"):
         figure, pdf = _sheet(chart), io.BytesIO()
         svg = _svg(figure)
+        use_small_font(figure)
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
     return Drawn(svg, pdf.getvalue())
 

@@ -6,7 +6,7 @@ import matplotlib
 import numpy as np
 import pytest
 
-from coilrig.views.figures import drawing, second_process
+from coilrig.views.figures import drawing, fonts, second_process
 from coilrig.views.figures.chart import Axis, Chart, Panel, Trace
 from coilrig.views.figures.drawing import draw
 from coilrig.views.figures.second_process import drawing_ahead, start_drawing
@@ -67,6 +67,28 @@ def test_the_users_settings_neither_count_nor_change():
 def test_styles_differ_without_their_colours():
     assert len({style.marker for style in SERIES}) == len(SERIES)
     assert len({style.dashes for style in REFERENCES}) == len(REFERENCES)
+
+
+@pytest.fixture
+def font_cache(monkeypatch, tmp_path):
+    monkeypatch.setattr(fonts, "user_cache_path", lambda _: tmp_path / "cache")
+    fonts._small_font.cache_clear()
+    yield tmp_path / "cache"
+    fonts._small_font.cache_clear()
+
+
+def test_a_damaged_font_cache_is_made_again(font_cache):
+    path = fonts._small_font()
+    assert path.parent == font_cache
+    path.write_bytes(b"not a font")
+    fonts._small_font.cache_clear()
+    assert b"/FontFile2" in draw(chart()).pdf
+    assert path.stat().st_size > 10_000
+
+
+def test_figures_need_no_cache(font_cache):
+    font_cache.write_text("a file where the folder would be")
+    assert b"/FontFile2" in draw(chart()).pdf
 
 
 def test_a_second_process_draws_the_same_bytes(monkeypatch):
