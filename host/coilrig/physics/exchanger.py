@@ -19,6 +19,7 @@ from coilrig.physics.surfaces.base import Duct, Surface
 
 Duty = Literal["tube", "annulus", "mean"]
 Tap = Literal["inlet", "outlet"]
+Face = Literal["inner", "outer"]
 Point = Mapping[str, float]  # by point key, in default units
 
 SATURATION = "saturation"  # among what is held: the pressure, or else Tsat
@@ -98,6 +99,7 @@ class Exchanger:
     heat_loss: float = 0.0  # W/(m K) from the annulus to the room; the lumped balances leave it out
     pressure_tap: Tap = "inlet"  # where a lone p_tube is read
     fits_fouling: bool = False  # the joint fit measures it
+    wall_face: Face = "inner"  # of the tube's metal, whose mean temperature t_wall is
 
     @property
     def fouling(self) -> float:

@@ -52,7 +52,7 @@ class Streams:
     annulus: Stream
     counterflow: bool | Mask = True  # a table may hold points of both arrangements
     ambient: Array | None = None
-    wall: Array | None = None  # the mean of the tube's outer surface
+    wall: Array | None = None  # the tube's own, as a mean over the zone whose film is sought
 
     def __getitem__(self, side: SideName) -> Stream:
         return self.tube if side == "tube" else self.annulus

@@ -42,6 +42,7 @@ def build_exchanger(
         geometry.heat_loss,
         method.pressure_tap,
         fits_fouling=method.fouling == "fit",
+        wall_face=method.wall_face,
     )
     if zone_film.coiled_only and not geometry.coil_diameter:
         raise KeyProblem(

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, PositiveFloat, field_validator, model_validator
 
 from coilrig.errors import CoilrigError
-from coilrig.physics.exchanger import Duty, Tap
+from coilrig.physics.exchanger import Duty, Face, Tap
 from coilrig.physics.films import catalogue
 from coilrig.physics.films.laws import PowerLaw, SinglePhaseLaw
 from coilrig.rig.fields import Fraction, KeyProblem, Section
@@ -58,6 +58,7 @@ class MethodSection(Section):
     exponents: ExponentsSection = ExponentsSection()
     heat_balance_limit: Fraction = 0.05  # how far the two streams' duties may differ
     pressure_tap: Tap = "inlet"
+    wall_face: Face = "inner"
     fouling: float | Literal["fit"] = 0.0  # on the outer area
     zone_film: str = "laminar"  # the law for condensate or feed, by `consistent` and on the device
 

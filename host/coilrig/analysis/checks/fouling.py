@@ -17,16 +17,23 @@ from coilrig.analysis.points.steady import Index
 from coilrig.analysis.uncertainty.propagation import COVERAGE, Propagation
 from coilrig.physics.arrays import Array, as_array
 from coilrig.physics.films.condensing import SHAH
-from coilrig.physics.films.single_phase import by_regime, turbulence
+from coilrig.physics.films.single_phase import (
+    NU_LAMINAR,
+    by_regime,
+    gnielinski,
+    transition_reynolds,
+    turbulence,
+)
 from coilrig.rig.model import Rig
 
 _LEAST_POINTS = 8
 _LEAST_SPAN = 1.1  # of each film; one that does not change cannot be told from a constant
-_ROUGHNESS = 1e-3  # of U, that any law leaves in exact data
-_CONFIDENCE = 0.999
+_ROUGHNESS = 6e-4  # of U, that any law leaves in exact data
+_CONFIDENCE = 0.995
 _POOR = 0.7  # of a smooth tube's turbulent film, which the published laws give within a fifth
 _EXPONENTS = np.linspace(0.0, 1.4, 141)
 _AS_PUBLISHED = 0.15  # in the logarithm of a film
+_TURBULENT = 1e4  # the Re by which any straight tube is
 _FACTORS = (0.5, 2.0)  # on the annulus's law
 
 
@@ -126,7 +133,15 @@ def _constant(errors: Propagation, evidence: Evidence, published: Array) -> floa
         return None
     conduction = points["alpha_tube_w_m2k"][rows] / points["nu_tube"][rows]
     powers = (re / np.median(re)) ** _EXPONENTS[:, np.newaxis]
-    shapes = published * (re / np.median(re)) ** -0.7, conduction * pr**0.3, conduction * pr**0.4
+    centred, duct = (re / np.median(re)) ** -0.7, points.exchanger.surface.tube
+    shapes = [published * centred, conduction * pr**0.3, conduction * pr**0.4]
+    if points.exchanger.service.changing != "tube" and duct and not duct.coil_diameter:
+        # In some tubes the transition drags on, which bends 1/U just as a constant would.
+        done = np.clip(
+            (re - transition_reynolds(duct)) / (_TURBULENT - transition_reynolds(duct)), 0, 1
+        )
+        full = gnielinski(np.maximum(re, _TURBULENT), pr, duct, True)
+        shapes.append(conduction * centred * (NU_LAMINAR + done * (full - NU_LAMINAR)))
     inner = np.concatenate([np.median(shape) / (shape * powers) for shape in shapes])
     wall = points.exchanger.surface.wall
     assert wall is not None
@@ -140,19 +155,18 @@ def _constant(errors: Propagation, evidence: Evidence, published: Array) -> floa
     fouled, terms, inverse = _best(design, target)
     freedom = len(rows) - 4
     scatter, beyond = fouled / freedom + _ROUGHNESS**2, fdtri(1, freedom, _CONFIDENCE)
-    if (clean - fouled) / scatter < beyond:  # scatter hides the shape, so go by the levels
-        as_published = np.column_stack([scale / outer, scale * ratio / published, np.ones(len(u))])
-        squares, terms, inverse = _best(
-            (as_published * (u / scale)[:, np.newaxis])[np.newaxis], target
-        )
-        stands = (np.abs(np.log(terms[:2])) < _AS_PUBLISHED).all() and squares < clean + 2 * scatter
-        if not (stands and terms[2] ** 2 > beyond * scatter * inverse[2] @ inverse[2]):
+    if (clean - fouled) / scatter < beyond:  # the shape does not tell, so go by the levels
+        as_published = np.column_stack([ratio * u / published, u / scale])
+        squares, terms, inverse = _best(as_published[np.newaxis], target - u / outer)
+        stands = abs(np.log(terms[0])) < _AS_PUBLISHED and squares < clean + beyond * scatter
+        if not (stands and terms[1] ** 2 > beyond * scatter * inverse[1] @ inverse[1]):
             return None
+    elif not (_FACTORS[0] < terms[0] < _FACTORS[1] and terms[1] > 0):
+        return None
     numbers = evidence.numbers
     changes = errors.changes(lambda at: np.log(at["u_w_m2k"][numbers]), numbers).values()
-    bias = np.sqrt(sum((inverse[2] @ np.nan_to_num(change)) ** 2 for change in changes))
-    plausible = _FACTORS[0] < terms[0] < _FACTORS[1] and terms[1] > 0
-    return float(terms[2] / scale) if plausible and terms[2] > COVERAGE * bias else None
+    bias = np.sqrt(sum((inverse[-1] @ np.nan_to_num(change)) ** 2 for change in changes))
+    return float(terms[-1] / scale) if terms[-1] > COVERAGE * bias else None
 
 
 def _best(designs: Array, target: Array) -> tuple[float, Array, Array]:

@@ -46,7 +46,7 @@ def check_marched(points: Points, budgets: Budgets) -> Iterator[Cause | Finding]
         )
         yield Cause(about("pressure-drop", steep, text))
 
-    rivals = doubts(points.exchanger.service.settings.get("tube"))
+    rivals = doubts(points.exchanger)
     parts = {
         name: budgets[_FILM][name] / points[_FILM]
         for name in rivals
@@ -83,7 +83,8 @@ def check_marched(points: Points, budgets: Budgets) -> Iterator[Cause | Finding]
                 f"{extent(ratios, '.2f')} times the balance's film" if len(ratios) else "no film"
             )
             text = (
-                f"t_wall gives {found}. Either the annulus's law is off, or t_wall is not the mean "
-                "of the tube's outer surface over the zone."
+                f"t_wall gives {found}. Either the annulus's law is off, or t_wall is not the "
+                f"mean over the zone of the tube's {points.exchanger.wall_face} face "
+                "(method.wall_face)."
             )
             yield about("wall-temperature", odd, text)

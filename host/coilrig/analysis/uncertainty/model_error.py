@@ -12,7 +12,7 @@ def model_sources(exchanger: Exchanger) -> list[Source]:
     """One for each rival law. A lumped balance has none."""
     if model_of(exchanger) is None:
         return []
-    weights = doubts(exchanger.service.settings.get("tube"))
+    weights = doubts(exchanger)
     return [Source(name, partial(_lean, name, size), "normal") for name, size in weights.items()]
 
 

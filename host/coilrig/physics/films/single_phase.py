@@ -138,6 +138,17 @@ def by_regime(re: Array, pr: Array, duct: Duct, heated: bool | Mask) -> Array:
     return as_array(slow + share * (laws[1](np.maximum(re, 1e3), pr, duct, heated) - slow))
 
 
+def thermal_entry(graetz: Array) -> Array:
+    """The mean Nu of laminar flow from where a straight tube's wall starts to act (Gnielinski).
+
+    Nu = [3.66^3 + 0.7^3 + (1.615 Gz^(1/3) - 0.7)^3]^(1/3),  Gz = Re Pr d / z
+
+    >>> round(float(thermal_entry(1000.0)), 1)  # (49.0 + 0.3 + 15.45^3)^(1/3)
+    15.5
+    """
+    return as_array(np.cbrt(NU_LAMINAR**3 + 0.7**3 + (1.615 * np.cbrt(graetz) - 0.7) ** 3))
+
+
 def _laminar_range(duct: Duct) -> tuple[float, float]:
     return 0.0, transition_reynolds(duct)
 

@@ -105,7 +105,7 @@ def _inlets_only(exchanger: Exchanger, streams: Streams) -> Streams:
 
 def _most_duty(exchanger: Exchanger, inlets: Streams) -> Array:
     """More than the streams could exchange over any length."""
-    outer = outer_of(exchanger, inlets)
+    outer = outer_of(exchanger, inlets, Model())
     route = route_of(exchanger, inlets, Model(), outer.t_in, rated=True)
     if isinstance(route, SinglePhaseRoute):
         tube = route.tube

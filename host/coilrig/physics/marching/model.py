@@ -7,10 +7,11 @@ from typing import Self, TypeVar
 import numpy as np
 
 from coilrig.physics import friction
-from coilrig.physics.arrays import Array, Mask, as_array
+from coilrig.physics.arrays import Array, as_array
+from coilrig.physics.exchanger import Exchanger
 from coilrig.physics.films import boiling, condensing
 from coilrig.physics.films.laws import Changing, Setting, SinglePhaseLaw, reynolds
-from coilrig.physics.films.single_phase import by_regime
+from coilrig.physics.films.single_phase import NU_LAMINAR, by_regime, thermal_entry, turbulence
 from coilrig.physics.fluids.base import Phase, Saturation
 from coilrig.physics.surfaces.base import Duct
 
@@ -18,10 +19,36 @@ Shape = Callable[[Changing], Array]
 State = TypeVar("State")
 
 LIQUID_FILM, VAPOR_FILM = "liquid_zone_film", "vapor_zone_film"
-# Standard errors. The liquid is laminar as a rule, where an entry length moves its film so much;
+# Standard errors. The liquid is laminar as a rule, where buoyancy moves its film so much;
 # the vapour is often in the transition, where published laws differ by more.
 _ZONE_ERRORS = {LIQUID_FILM: 0.1, VAPOR_FILM: 0.2}
+# A zone's laminar film lies between a developed one and one that starts afresh; the model takes
+# the middle, and its interval reaches both.
+_ENTRY, _ENTRY_WEIGHT, _ENTRY_ERROR = "zone_entry", 0.5, 0.25
 _UNIFORM, _HOMOGENEOUS = "film_uniform", "friction_homogeneous"
+
+
+@dataclass(frozen=True)
+class Passing:
+    """What a zone's film depends on, besides the stream's state."""
+
+    flow: Array
+    flux: Array  # W/m2 of each cell's inner surface
+    lengths: Array
+
+
+def _developing(state: Phase, at: Passing, duct: Duct, weight: float) -> Array:
+    """Each cell's Nu, with this `weight` in the logarithm on a laminar film that starts afresh
+    where its zone does. A coil's swirl ends such an entry too soon for it to count."""
+    re, pr = reynolds(at.flow, state.viscosity, duct), state.prandtl
+    nu = by_regime(re, pr, duct, True)
+    if duct.coil_diameter:
+        return nu
+    peclet, end = re * pr * duct.hydraulic_diameter, np.cumsum(at.lengths, axis=0)
+    start = np.maximum(end - at.lengths, 1e-9 * end)
+    entry = (end * thermal_entry(peclet / end) - start * thermal_entry(peclet / start)) / at.lengths
+    gain = (1 - turbulence(re, duct)) * np.maximum(entry - NU_LAMINAR, 0.0)
+    return as_array(nu * (1 + gain / nu) ** weight)
 
 
 def _uniform(at: Changing) -> Array:
@@ -46,17 +73,19 @@ _SHAPES: Mapping[Setting, tuple[Shape, Mapping[str, Shape]]] = {
 }
 
 
-def doubts(setting: Setting | None) -> dict[str, float]:
+def doubts(exchanger: Exchanger) -> dict[str, float]:
     """How far one standard error of the model leans towards each rival.
 
     Among n rivals each weighs 1/sqrt(n), so together they give the root mean square of the
     differences from the usual law.
     """
-    if setting is None:
+    if (setting := exchanger.service.settings.get("tube")) is None:
         return {_UNIFORM: 3**-0.5}
     groups = _FRICTION_RIVALS, _SHAPES[setting][1]
     weights = {name: len(group) ** -0.5 for group in groups for name in group}
     zones = [LIQUID_FILM, *[VAPOR_FILM] * (setting == "boiling inside")]
+    if not exchanger.surface.dimensions.coil_diameter:
+        weights[_ENTRY] = _ENTRY_ERROR
     return weights | {name: _ZONE_ERRORS[name] for name in zones}
 
 
@@ -68,7 +97,7 @@ class Model:
     tolerance: float = 1e-9
     pressure_drop: bool = True
     local_film: bool = True  # or else one that is uniform along its zone
-    zone_films: bool = True  # by regime and curvature, or else as the lumped balances take them
+    local_properties: bool = True  # or else each single-phase film is the lumped balance's
     leanings: Mapping[str, float] = field(default_factory=dict)
 
     @property
@@ -77,6 +106,11 @@ class Model:
 
     def leaning(self, name: str, amount: float) -> Self:
         return replace(self, leanings={**self.leanings, name: self.leanings.get(name, 0) + amount})
+
+    def within(self, nodes: Array) -> Array:
+        """What each cell of a single-phase zone takes its properties at."""
+        local = (nodes[1:] + nodes[:-1]) / 2
+        return as_array(local if self.local_properties else 0 * local + (nodes[0] + nodes[-1]) / 2)
 
     def friction(self, at: friction.Mixture) -> Array:
         return self._mixed(at, friction.muller_steinhagen_heck, _FRICTION_RIVALS)
@@ -89,18 +123,20 @@ class Model:
         """Its level means nothing."""
         return self._mixed(at, *_SHAPES[setting]) if self.local_film else _uniform(at)
 
-    def stream_film(self, state: Phase, flow: Array, duct: Duct, heated: Mask) -> Array:
+    def stream_film(self, state: Phase, at: Passing, duct: Duct) -> Array:
         """Of a tube that is single-phase throughout. Its level means nothing."""
-        re = reynolds(flow, state.viscosity, duct)
-        alpha = by_regime(re, state.prandtl, duct, heated) * state.conductivity
+        re = reynolds(at.flow, state.viscosity, duct)
+        alpha = by_regime(re, state.prandtl, duct, True) * state.conductivity
         return as_array(alpha ** (self.local_film - self.leanings.get(_UNIFORM, 0.0)))
 
     def zone_film(
-        self, which: str, state: Phase, flow: Array, duct: Duct, lumped: SinglePhaseLaw
+        self, which: str, state: Phase, at: Passing, duct: Duct, lumped: SinglePhaseLaw
     ) -> Array:
         """Of a single-phase zone beside the one that changes phase."""
-        law = by_regime if self.zone_films else lumped.nusselt
-        nu = law(reynolds(flow, state.viscosity, duct), state.prandtl, duct, True)
+        if self.local_properties:
+            nu = _developing(state, at, duct, _ENTRY_WEIGHT + self.leanings.get(_ENTRY, 0.0))
+        else:
+            nu = lumped.nusselt(reynolds(at.flow, state.viscosity, duct), state.prandtl, duct, True)
         factor = np.exp(self.leanings.get(which, 0.0))
         return as_array(factor * nu * state.conductivity / duct.hydraulic_diameter)
 
@@ -118,5 +154,7 @@ class Model:
         return mixed
 
 
-# What the lumped balances assume, but for the local properties.
-LUMPED = Model(cells=128, tolerance=1e-6, pressure_drop=False, local_film=False, zone_films=False)
+# What the lumped balances assume.
+LUMPED = Model(
+    cells=128, tolerance=1e-6, pressure_drop=False, local_film=False, local_properties=False
+)

@@ -8,7 +8,7 @@ from coilrig.physics.arrays import Array, as_array
 from coilrig.physics.balance import Balance
 from coilrig.physics.exchanger import Exchanger
 from coilrig.physics.films.laws import Changing, PhaseChangeLaw, SinglePhaseLaw, reynolds
-from coilrig.physics.marching.routes import middles
+from coilrig.physics.marching.model import Model
 from coilrig.physics.services.outside import Outside
 from coilrig.physics.streams import Sensible, Streams
 
@@ -41,8 +41,8 @@ class Outer(ABC):
 
 
 class Flowing(Outer):
-    def __init__(self, exchanger: Exchanger, streams: Streams) -> None:
-        self._exchanger, self._streams = exchanger, streams
+    def __init__(self, exchanger: Exchanger, streams: Streams, model: Model) -> None:
+        self._exchanger, self._streams, self._model = exchanger, streams, model
         self.stream = Sensible(exchanger.annulus.fluid, streams.annulus)
         self.t_in, self.gain = self.stream.t_in, self.stream.gain
 
@@ -58,7 +58,7 @@ class Flowing(Outer):
         stream, side, duct = self.stream, self._exchanger.annulus, self._exchanger.surface.annulus
         assert isinstance(side.film, SinglePhaseLaw) and duct is not None
         first, second = self.beside
-        state = stream.fluid.state(middles(before), stream.measured.stated_pressure)
+        state = stream.fluid.state(self._model.within(before), stream.measured.stated_pressure)
         way = np.where(self._streams.counterflow, 1.0, -1.0)
         lost, passed = way * running(loss) / (stream.flow * stream.cp), running(heat / state.cp)
         rise = second - first - lost[-1]
@@ -89,7 +89,7 @@ class Saturated(Outer):
         return before, as_array(side.factor * side.film.alpha(at))
 
 
-def outer_of(exchanger: Exchanger, streams: Streams) -> Outer:
+def outer_of(exchanger: Exchanger, streams: Streams, model: Model) -> Outer:
     if isinstance(service := exchanger.service.lumped, Outside):
         return Saturated(exchanger, streams, service)
-    return Flowing(exchanger, streams)
+    return Flowing(exchanger, streams, model)

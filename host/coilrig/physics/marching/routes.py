@@ -16,7 +16,7 @@ from coilrig.physics.exchanger import Exchanger
 from coilrig.physics.films.laws import Changing
 from coilrig.physics.films.single_phase import GNIELINSKI
 from coilrig.physics.fluids.base import P_STANDARD, Phase, Saturation
-from coilrig.physics.marching.model import LIQUID_FILM, VAPOR_FILM, Model
+from coilrig.physics.marching.model import LIQUID_FILM, VAPOR_FILM, Model, Passing
 from coilrig.physics.streams import Sensible, Streams
 
 _ZONE_UNITS = np.append(1e-6, np.geomspace(0.01, 40.0, 400))
@@ -25,14 +25,14 @@ QUALITIES = (1e-7, 0.999)  # most laws are singular at 0 or at 1
 
 @dataclass(frozen=True)
 class Leg:
-    """One zone. `film` takes the flow and the heat flux, and `friction` the mass flux."""
+    """One zone. `friction` takes the mass flux."""
 
     name: str
     temperature: Array  # at the nodes
     quality: Array
     volume: Array  # the momentum's, in m3/kg
     heat: Array  # J/kg that each cell takes up or gives off
-    film: Callable[[Array, Array], Array]
+    film: Callable[[Passing], Array]
     friction: Callable[[Array], Array]
     sought: bool = False  # its film is known only in shape
     lead: Array | None = None  # the weight of a cell's first node in its mean difference
@@ -61,7 +61,7 @@ class Route(ABC):
         if not self.model.pressure_drop:
             self.inlet, self.outlet = reading, unknown
         elif second is not None:
-            self.inlet, self.outlet = reading, positive(second)
+            self.inlet, self.outlet = reading, positive(second) + 0 * reading
         else:
             self.inlet, self.outlet = (unknown, reading) if at_outlet else (reading, unknown)
 
@@ -145,7 +145,7 @@ class SinglePhaseRoute(Route):
             nodes * np.nan,
             1 / tube.fluid.state(nodes, pressure).density,
             state.cp * np.abs(np.diff(nodes, axis=0)),
-            lambda flow, flux: model.stream_film(state, flow, self.duct, self.sign > 0),
+            lambda at: model.stream_film(state, at, self.duct),
             self._friction(state),
             sought=True,
         )
@@ -195,13 +195,13 @@ class _ChangingRoute(Route):
             quality,
             model.volume(line, quality),
             np.abs(np.diff(enthalpy, axis=0)),
-            lambda flow, flux: model.changing_film(setting, Changing(within, flux, flow, x, duct)),
+            lambda at: model.changing_film(setting, Changing(within, at.flux, at.flow, x, duct)),
             lambda flux: model.friction(friction.Mixture(within, x, flux, duct)),
             sought=True,
         )
 
     def _liquid(self, name: str, nodes: Array, pressure: Array, heat: Array) -> Leg:
-        state = self.fluid.liquid(middles(nodes), pressure)
+        state = self.fluid.liquid(self.model.within(nodes), pressure)
         law, cells = self.exchanger.zone_film, len(nodes) - 1
         steps = np.abs(np.diff(nodes, axis=0))
         span = steps.sum(axis=0)
@@ -211,7 +211,7 @@ class _ChangingRoute(Route):
             0 * nodes,
             1 / state.density[np.minimum(np.arange(cells + 1), cells - 1)],
             np.where(span == 0, 0.0, heat * steps / span),
-            lambda flow, flux: self.model.zone_film(LIQUID_FILM, state, flow, self.duct, law),
+            lambda at: self.model.zone_film(LIQUID_FILM, state, at, self.duct, law),
             self._friction(state),
         )
 
@@ -313,14 +313,14 @@ class BoilingRoute(_ChangingRoute):
     def _vapor(self, nodes: Array, pressure: Array, boiling: Leg) -> Leg:
         dry = np.maximum(nodes, self.fluid.saturation(pressure).temperature)
         at_nodes = self.fluid.vapor(dry, pressure)
-        state = Phase(lambda name: middles(getattr(at_nodes, name)))
+        state = Phase(lambda name: self.model.within(getattr(at_nodes, name)))
         return Leg(
             "superheating",
             nodes,
             boiling.quality[-1] + 0 * nodes,
             np.where(self.wet, boiling.volume[-1], 1 / at_nodes.density),
             np.where(self.wet, 0.0, np.maximum(np.diff(at_nodes.enthalpy, axis=0), 0.0)),
-            lambda flow, flux: self.model.zone_film(VAPOR_FILM, state, flow, self.duct, GNIELINSKI),
+            lambda at: self.model.zone_film(VAPOR_FILM, state, at, self.duct, GNIELINSKI),
             self._friction(state),
         )
 

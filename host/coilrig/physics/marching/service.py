@@ -153,7 +153,8 @@ def described(exchanger: Exchanger, streams: Streams, found: March, converged: M
         _add_phase_change(exchanger, result, found, sound)
     if streams.wall is not None:
         drop = route.sign * (streams.wall - main.over_area(main.temperature))
-        direct = drop * main.whole_area / main.duty - wall.resistance
+        between = wall.resistance if exchanger.wall_face == "outer" else exchanger.fouling
+        direct = drop * main.whole_area / main.duty - between
         values["alpha_wall_w_m2k"] = sound * wall.ratio / positive(direct)
     return result
 

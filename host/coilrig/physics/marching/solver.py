@@ -17,7 +17,7 @@ import numpy as np
 from coilrig.physics.arrays import Array, Mask, as_array, positive
 from coilrig.physics.exchanger import Duty, Exchanger
 from coilrig.physics.lmtd import lmtd
-from coilrig.physics.marching.model import Model
+from coilrig.physics.marching.model import Model, Passing
 from coilrig.physics.marching.outer import Outer, outer_of, running
 from coilrig.physics.marching.routes import Leg, Route, middles, route_of
 from coilrig.physics.streams import SideName, Streams
@@ -148,7 +148,7 @@ class _Problem:
         self.path = surface.length * exchanger.arrangement.tube_passes * stretch
         self.leak = exchanger.heat_loss * surface.length * stretch  # W/K
         self.room = 0.0 if streams.ambient is None or not exchanger.heat_loss else streams.ambient
-        self.outer = outer = outer_of(exchanger, streams)
+        self.outer = outer = outer_of(exchanger, streams, model)
         self.route = route = route_of(exchanger, streams, model, outer.t_in, rated=duty is not None)
         self.scale = np.fmax(route.inlet, route.outlet)
 
@@ -195,8 +195,8 @@ class _Problem:
             difference[1 - len(last) :] = lead * last[:-1] + (1 - lead) * last[1:]
 
         cuts = np.cumsum([len(leg.heat) for leg in legs])[:-1]
-        fluxes = np.split(flux * wall.ratio, cuts)
-        film = np.concatenate([leg.film(flow, q) for leg, q in zip(legs, fluxes, strict=True)])
+        parts = zip(legs, np.split(flux, cuts), np.split(shares * self.path, cuts), strict=True)
+        film = np.concatenate([leg.film(Passing(flow, q * wall.ratio, dz)) for leg, q, dz in parts])
         sought = np.concatenate([np.full(leg.heat.shape, leg.sought) for leg in legs])
         ua = heat / difference / self.area
         shares, level, overfull = _fill(
