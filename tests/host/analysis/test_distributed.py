@@ -23,7 +23,8 @@ def test_a_narrow_bore_has_only_an_apparent_film():
     result, truth = analysed("narrow-bore")
     assert errors(result, truth).max() < -0.8
     assert "Measure p_tube_out" in warned(result)["pressure-drop"]["message"]
-    assert result["correlation"]["apparent"] and result["joint"]["apparent"]
+    assert result["correlation"]["apparent"]
+    assert result["joint"]["apparent"]
     assert "pressure-drop" in result["correlation"]["apparent_because"]
 
 
@@ -110,7 +111,8 @@ def test_fouling_is_found_unasked():
     result, _ = analysed("fouled")
     found = re.search(r"About (\S+) m2 K/W", warned(result)["fouling"]["message"])
     assert float(found[1]) == pytest.approx(1.53e-4, rel=0.1)
-    assert result["correlation"]["apparent"] and result["joint"]["apparent"]
+    assert result["correlation"]["apparent"]
+    assert result["joint"]["apparent"]
 
 
 @pytest.mark.parametrize("method", ["consistent", "marching"])
@@ -118,7 +120,8 @@ def test_fouling_is_measured_on_request(method):
     rig, table, _ = stored("fouled", with_method('fouling = "fit"'))
     result = coilrig.analyze(rig, table, method=method)
     assert result["joint"]["fouling_m2k_w"] == pytest.approx(1.53e-4, rel=0.1)
-    assert result["correlation"]["apparent"] and not result["joint"]["apparent"]
+    assert result["correlation"]["apparent"]
+    assert not result["joint"]["apparent"]
 
 
 def test_stated_fouling_gives_the_true_film():

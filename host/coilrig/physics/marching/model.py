@@ -94,7 +94,7 @@ class Model:
     """`leanings` mix rivals into the usual laws in the logarithm: at 1 a rival takes over."""
 
     cells: int = 32  # in the zone whose film is sought
-    tolerance: float = 1e-9
+    tolerance: float = 1e-8
     pressure_drop: bool = True
     local_film: bool = True  # or else one that is uniform along its zone
     local_properties: bool = True  # or else each single-phase film is the lumped balance's

@@ -7,6 +7,7 @@ or cell, and a column for each point.
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -103,9 +104,7 @@ def _trailing(start: Array, end: Array, annulus: Array, expansion: Array) -> tup
     """
     cells, push = len(expansion), np.diff(annulus, axis=0) + expansion
     first, last = annulus[0] - start, annulus[-1] - end
-    units = _ZONE_UNITS / cells
-    decay = np.exp(-np.multiply.outer(units, np.arange(cells)[::-1]))
-    decay *= (-np.expm1(-units) / units)[:, np.newaxis]
+    units, decay = _ZONE_UNITS / cells, _decay(cells)
     misses = np.multiply.outer(np.exp(-_ZONE_UNITS), first) + np.tensordot(decay, push, 1) - last
     above = np.clip(np.logical_and.accumulate(misses > 0).sum(axis=0), 1, len(units) - 1)
     before, after = (np.take_along_axis(misses, i[np.newaxis], 0)[0] for i in (above - 1, above))
@@ -115,6 +114,13 @@ def _trailing(start: Array, end: Array, annulus: Array, expansion: Array) -> tup
     pushed = kept * np.cumsum(push[:-1] / kept, axis=0) * (-np.expm1(-k) / k)
     gaps = np.concatenate([[first], first * kept + pushed, [last]])
     return as_array(annulus - gaps), as_array(1 / k - 1 / np.expm1(k))
+
+
+@cache
+def _decay(cells: int) -> Array:
+    """What is left at the outlet of each cell's push, a row for each of _ZONE_UNITS."""
+    units = _ZONE_UNITS[:, np.newaxis] / cells
+    return as_array(np.exp(-units * np.arange(cells)[::-1]) * -np.expm1(-units) / units)
 
 
 class SinglePhaseRoute(Route):
@@ -293,8 +299,10 @@ class BoilingRoute(_ChangingRoute):
         feed = _graded(t_in, t_start, annulus[: side + 1])
         boiling = self._changing("boiling", line, enthalpy)
         beyond = pressure[-cells - 1 :]
-        leaving = self.fluid.vapor(np.maximum(t_out, t_dry), np.minimum(beyond, beyond[0]))
-        expansion = np.diff(leaving.enthalpy, axis=0) / leaving.cp[1:]
+        # At one temperature, enthalpy is all but linear in pressure.
+        leaving = self.fluid.vapor(np.maximum(t_out, t_dry), np.multiply.outer([1, 0.8], beyond[0]))
+        cooling = np.diff(leaving.enthalpy, axis=0) / (0.2 * beyond[0] * leaving.cp[0])
+        expansion = -np.diff(beyond, axis=0) * np.nan_to_num(cooling)
         nodes, lead = _trailing(t_dry, t_out, annulus[-cells - 1 :], expansion)
         return [
             self._liquid("preheating", feed, start, np.maximum(h_liquid - h_in, 0.0)),
@@ -313,7 +321,19 @@ class BoilingRoute(_ChangingRoute):
     def _vapor(self, nodes: Array, pressure: Array, boiling: Leg) -> Leg:
         dry = np.maximum(nodes, self.fluid.saturation(pressure).temperature)
         at_nodes = self.fluid.vapor(dry, pressure)
-        state = Phase(lambda name: self.model.within(getattr(at_nodes, name)))
+        ends = self.fluid.vapor(dry[[0, -1]], pressure[[0, -1]])
+        warmed = np.nan_to_num(
+            (self.model.within(dry) - dry[0]) / (dry[-1] - dry[0]), posinf=0, neginf=0
+        )
+
+        def look_up(name: str) -> Array:
+            """Steam's tables are slow, and but for its density a vapour changes little."""
+            if name == "density":
+                return middles(at_nodes.density)
+            first, last = getattr(ends, name)
+            return as_array(first + np.clip(warmed, 0.0, 1.0) * (last - first))
+
+        state = Phase(look_up)
         return Leg(
             "superheating",
             nodes,

@@ -49,7 +49,8 @@ def test_fouling_shows_through_noise():
 def test_a_flow_meters_error_is_not_called_a_loss(clean):
     rig, table = clean
     found = warned(coilrig.analyze(rig, table | {"flow_annulus": 1.08 * table["flow_annulus"]}))
-    assert "heat-balance" in found and "heat-loss" not in found
+    assert "heat-balance" in found
+    assert "heat-loss" not in found
 
 
 def test_a_fouled_condenser_is_found():
