@@ -53,6 +53,7 @@ def test_a_flow_meters_error_is_not_called_a_loss(clean):
     assert "heat-loss" not in found
 
 
+@pytest.mark.extended
 def test_a_fouled_condenser_is_found():
     rig = pipe("condenser", 20.0, coil=True, method='name = "marching"', read=["p_tube_out"])
     settings = {"p_tube": [10, 16, 25], "flow_annulus": [0.05, 0.07, 0.1], "t_annulus_in": 18}

@@ -44,7 +44,9 @@ def test_with_every_effect_off_it_is_the_lumped_balance(preset, table):
         assert marched[key] == pytest.approx(lumped[key], rel=0.005), key
 
 
-@pytest.mark.parametrize("arrangement", ["counter", "parallel"])
+@pytest.mark.parametrize(
+    "arrangement", ["counter", pytest.param("parallel", marks=pytest.mark.extended)]
+)
 @pytest.mark.parametrize(
     ("service", "keys", "effects", "settings"),
     [
@@ -72,6 +74,7 @@ def test_so_it_does_with_the_phase_change_outside(service, inlet):
     assert coilrig.reduce(rig, table, "marching")[FILM] == pytest.approx(truth, rel=0.02)
 
 
+@pytest.mark.extended
 def test_and_with_a_refrigerant():
     rig = pipe("condenser", 8.0, coil=True, top='fluids = { tube = "R134a" }', read=["p_tube_out"])
     table, truth = campaign(rig, Effects(True), **STEAM | {"p_tube": [800, 1000]})
