@@ -50,6 +50,7 @@ def simulate(
         fit=fit,
         solution=solution,
         force=force,
+        method="consistent",
         length=length,
         area=area,
         arrangement=arrangement,

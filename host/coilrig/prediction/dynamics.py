@@ -261,7 +261,7 @@ def replay(analysis: Analysis) -> Simulation | NoReplay | None:
         return None
     try:
         fit = choose_fit(analysis.document, force=True)
-        case = case_of(analysis.rig, analysis, fit=fit.alternative or fit.fit)
+        case = case_of(analysis.rig, analysis, fit=fit.alternative or fit.fit, method="consistent")
         simulation = driven(case, analysis.measurements, "consistent", _MOST_REPLAYED)
     except CoilrigError as error:
         return NoReplay(f"The dynamic model was not run: {error}.")

@@ -162,6 +162,12 @@ def test_steam_beyond_the_condensers_capacity_leaves_wet():
     assert "wet-outlet" in flooded["flags"]
 
 
+def test_steam_that_reads_below_saturation_is_saturated():
+    flow = rate("condenser", t_tube_out=41.0)["flow_tube"]
+    rating = rate("condenser", t_tube_out=None, flow_tube=flow, t_tube_in=20.0)
+    assert rating["t_tube_out"] == pytest.approx(41.0, abs=2e-4)
+
+
 def test_a_trickle_of_feed_leaves_at_the_heating_waters_temperature():
     rating = rate("evaporator", {"a": 30, "b": 0, "c": 0}, flow_tube=1e-5)
     assert "pinch" in rating["flags"]

@@ -18,6 +18,12 @@ def command(
     fit: rating_options.FitOption = None,
     solution: rating_options.SolutionOption = None,
     force: rating_options.ForceOption = False,
+    method: Annotated[
+        str | None,
+        valued_option(
+            "--method", "consistent|marching", "By default a result's own; else consistent."
+        ),
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Predict the duty and the outlets from the inlets, or find the size for a duty.
@@ -50,6 +56,7 @@ def command(
         fit=fit,
         solution=solution,
         force=force,
+        method=method,
     )
     say("\n".join(rating_lines(rating)), stderr=as_json)
     if as_json:

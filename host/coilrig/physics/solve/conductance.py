@@ -3,10 +3,10 @@
 Each answers one question about a balance: how much of the surface does it need?
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from math import exp
-from typing import Self
+from typing import Self, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,13 +22,14 @@ Rows = NDArray[np.intp] | slice
 
 # The codes of a row that has no result.
 FAILURES = (
-    *("missing-input", "no-duty", "correction-range", "temperature-cross"),
-    *("no-solution", "property-range"),
+    *("missing-input", "no-duty", "correction-range", "choked", "temperature-cross"),
+    *("no-solution", "no-march", "property-range"),
 )
 
 _FLOW_SLACK = 1.02  # samples scatter about the points that a fit's range comes from
 _PR_SLACK = 1.05
 _SLACK_K = 1.0
+_STEP = 1e-6
 _USUAL_FOULING = 1e-4  # m2 K/W
 
 
@@ -331,6 +332,17 @@ class OverallLaw:
 
 
 Law = Films | OverallLaw
+SomeLaw = TypeVar("SomeLaw", bound=Law)
+
+
+def log_slopes(value: Callable[[SomeLaw], Array], law: SomeLaw, names: Iterable[str]) -> Array:
+    """d ln(value) for a unit change of each constant, a row a point."""
+
+    def ratio(name: str) -> Array:
+        up, down = (cast(SomeLaw, law.nudged({name: step})) for step in (_STEP, -_STEP))
+        return value(up) / value(down)
+
+    return as_array(np.log(np.column_stack([ratio(name) for name in names])) / (2 * _STEP))
 
 
 def _without_film(model: Exchanger) -> Exchanger:

@@ -100,11 +100,12 @@ class Carrier(Entering):
 
     def _outlet(self, gain: Array) -> Array:
         t_in = t_out = self.t_start
+        moving = np.ones(len(t_in), bool)  # a row stops by itself, so that no other row sways it
         for _ in range(10):
             cp, lost = self._cp(t_out)
-            last, t_out = t_out, t_in + gain / (self.flow * cp)
+            last, t_out = t_out, np.where(moving, t_in + gain / (self.flow * cp), t_out)
             enough = np.where(lost, 1e-2, _SETTLED) * np.abs(t_out - t_in) + 1e-12
-            if not len(rows := np.flatnonzero(np.abs(t_out - last) > enough)):
+            if not len(rows := np.flatnonzero(moving := np.abs(t_out - last) > enough)):
                 return t_out
 
         # Near a critical point the heat capacity changes too fast for substitution.
@@ -163,8 +164,11 @@ class Metered(Entering):
         """By Newton's method from the saturation line."""
         line, fluid = self.line, self.line.fluid
         result = np.where(np.isnan(enthalpy), np.nan, line.temperature)
+        # It leaves between its own start and the other's, which keeps Newton in the fluid's range.
         coldest = np.maximum(np.minimum(self.t_start, t_other), fluid.temperatures[0])
-        hottest = np.maximum(line.temperature if self.t_in is None else self.t_in, t_other)
+        hottest = np.maximum(
+            line.temperature, t_other if self.boils or self.t_in is None else self.t_in
+        )
         for state, edge, rows, clamp in (
             (fluid.liquid, line.liquid, enthalpy < line.liquid.enthalpy, np.minimum),
             (fluid.vapor, line.vapor, enthalpy > line.vapor.enthalpy, np.maximum),
@@ -173,11 +177,13 @@ class Metered(Entering):
                 continue
             t_sat, target = line.temperature[rows], enthalpy[rows]
             found = t_sat + (target - edge.enthalpy[rows]) / edge.cp[rows]
+            moving = np.ones(len(found), bool)
             for _ in range(8):
                 last = clamp(np.clip(found, coldest[rows], hottest[rows]), t_sat)
                 near = state(last, line.pressure[rows])
-                found = clamp(last + (target - near.enthalpy) / near.cp, t_sat)
-                if not (np.abs(found - last) > 1e-7).any():
+                better = clamp(last + (target - near.enthalpy) / near.cp, t_sat)
+                found = np.where(moving, better, found)
+                if not (moving := moving & (np.abs(found - last) > 1e-7)).any():
                     break
             result[rows] = found
         return result

@@ -5,11 +5,13 @@ Q/LMTD. The law turns those into areas. Sizing adds them up; rating finds the du
 fill the exchanger. A `margin` above 1 makes every zone need that much more than the law says.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 from scipy.optimize.elementwise import find_root
 
 from coilrig.physics.arrays import Array, Mask, positive
-from coilrig.physics.solve.conductance import FAILURES, Films, Law, Rated
+from coilrig.physics.solve.conductance import FAILURES, Films, Law, Rated, log_slopes
 from coilrig.physics.solve.inlets.base import Inlets
 
 _ENDLESS = 1e12  # times the exchanger's size
@@ -57,6 +59,13 @@ def size(law: Law, inlets: Inlets, duty: Array, margin: Array | float = 1.0) -> 
         rated.flags["no-duty"] = duty <= 0
         complete(rated, inlets)
     return rated
+
+
+def slopes(law: Law, names: Iterable[str], inlets: Inlets, rated: Rated) -> Array:
+    """The ln(margin) that a unit change of each constant amounts to, a row a point."""
+    duty = rated.values["q_w"]
+    found = log_slopes(lambda nudged: inlets.at(nudged, duty, rated.fill).fill, law, names)
+    return np.where(duty[:, np.newaxis] == 0, 0.0, found)
 
 
 def greatest_duty(law: Law, inlets: Inlets) -> Array:

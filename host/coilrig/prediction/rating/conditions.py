@@ -18,7 +18,7 @@ from coilrig.rig.units import parse_amount
 CONDITIONS = (
     *("p_tube", "t_tube_in", "t_tube_out", "flow_tube"),
     *("p_annulus", "t_annulus_in", "t_annulus_out", "flow_annulus"),
-    *("p_ambient", COUNTERFLOW),
+    *("p_ambient", "t_ambient", COUNTERFLOW),
 )
 
 _EXAMPLES = {"p": "8.2 kPa", "t": "20 degC", "f": "5 L/min"}  # by a quantity's first letter

@@ -27,6 +27,7 @@ CorrelationLike = Analysis | Mapping[str, Any] | str | os.PathLike[str] | None
 
 _FILM = ("annulus_level", "annulus_exponent", "annulus_flow_kg_s")
 _CONSTANTS = ("a", "b", "c", "annulus_factor", "re_range", *_FILM, "ua", "u")
+_METHODS = ("consistent", "marching")
 _SIGNED = ("b", "c", "annulus_exponent")
 _RELEASED = ("a", "b", "c", "annulus_factor", "re_range", "pr_range")
 _EXAMPLE = '"a=1.684,b=0.6897,c=1.5398"'
@@ -49,7 +50,7 @@ class Correlation:
         return _constants(self.law).get(name)
 
     def describe(self) -> str:
-        return f"{self.law} ({self.source})"
+        return f"{self.law} ({self.source}{', by marching' * (self.method == 'marching')})"
 
     def document(self) -> dict[str, Any]:
         return {
@@ -103,19 +104,26 @@ def correlation_of(
     fit: str | None = None,
     solution: str | None = None,
     force: bool = False,
+    method: str | None = None,
 ) -> Correlation:
+    """`method` is "consistent" or "marching"; by default a result's own, and else consistent."""
+    if method not in (None, *_METHODS):
+        raise CoilrigError(f"there is no method {method!r} to rate by; {suggest(method, _METHODS)}")
     if given is not None and "format" in given:
-        return _from_result(rig, given, fit, solution, force)
+        return _from_result(rig, given, fit, solution, force, method)
     if fit or solution:
         raise CoilrigError("--fit and --solution choose within a result; give --correlation RESULT")
+    method = method or "consistent"
     if given is not None:
-        return Correlation("as given", _from_constants(rig, given))
+        return Correlation("as given", _from_constants(rig, given), method)
     if rig.correlation is None:
         raise CoilrigError(
             "the rig file has no [correlation]; give --correlation with a result.json, with the "
             f'constants of Nu = a Re^b Pr^c, as in --correlation {_EXAMPLE}, or with "ua=500" (W/K)'
         )
-    return Correlation("from the rig file", _from_constants(rig, rig.correlation.model_dump()))
+    return Correlation(
+        "from the rig file", _from_constants(rig, rig.correlation.model_dump()), method
+    )
 
 
 def _typed(text: str) -> dict[str, Any]:
@@ -183,9 +191,20 @@ def _range(ends: Any) -> Span:
 
 
 def _from_result(
-    rig: Rig, result: Mapping[str, Any], fit: str | None, solution: str | None, force: bool
+    rig: Rig,
+    result: Mapping[str, Any],
+    fit: str | None,
+    solution: str | None,
+    force: bool,
+    method: str | None,
 ) -> Correlation:
-    chosen, origin = choose_fit(result, fit, solution, force=True), fitted_rig(result)
+    chosen = choose_fit(result, fit, solution, force=True, lumped=method == "consistent")
+    if method == "marching" != chosen.method:
+        raise CoilrigError(
+            f"a fit by the {chosen.method} method does not hold in a march; analyze again with "
+            "--method marching"
+        )
+    origin = fitted_rig(result)
     service = origin.model.service if origin else f"{result.get('service')} service"
     if str(service) != str(rig.model.service):
         raise CoilrigError(
@@ -210,7 +229,8 @@ def _from_result(
     law = chosen.law
     if isinstance(law, Films) and rig.model.fouling:
         law = replace(law, fouling=0.0)  # what the rig file states takes the fitted one's place
-    return Correlation(str(chosen), law, chosen.method, tuple(doubts), chosen)
+    method = "consistent" if isinstance(law, OverallLaw) else chosen.method
+    return Correlation(str(chosen), law, method, tuple(doubts), chosen)
 
 
 def _differences(law: Law, fitted: Exchanger, rated: Exchanger) -> Iterator[str]:

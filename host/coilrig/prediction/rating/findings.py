@@ -31,6 +31,10 @@ _PLAIN = {
     "and this is beyond it; --arrangement counter gives a bound.",
     "no-solution": "At no steam flow does the correlation give a film good enough to condense it; "
     "an exponent of Re above 1 does that. Check the correlation.",
+    "choked": "The tube cannot pass the flow that the duty needs, as its pressure runs out. Raise "
+    "p_tube, or lower the duty or the flow.",
+    "no-march": "The march finds no state in which the tube's stream all condenses, starts to boil "
+    "or stays in range, as its service has it; --method consistent rates more states.",
     "pinch": "The streams reach each other's temperature before the tube ends, so more length "
     "adds nothing, and the zones' lengths leave out the idle part.",
     "no-subcooling": "The tube's liquid is given above Tsat, and is taken as saturated.",
@@ -93,6 +97,8 @@ def _with_figures(case: Case, code: str, values: Mapping[str, Array]) -> str:
             f"F is {span('f_lmtd', '.2f')}; below {LOWEST_SOUND_F} much of the area is idle, and "
             "the result hangs on how the flow really divides. More shell passes would help."
         )
+    if code.startswith("sonic-") and case.marches:
+        return "The vapour is at the speed of sound, where the friction laws do not hold."
     if code.startswith("sonic-"):
         end = code.removeprefix("sonic-")
         return (
@@ -170,7 +176,11 @@ def refusal(case: Case, inlets: Inlets, rated: Rated, row: int, duty: Array | No
             return fault
         if code == "correction-range":
             return f"these conditions cannot be rated. {_PLAIN[code]}"
-        if duty is not None and (limit := _limit(case, inlets, float(duty[row]))):
+        if (
+            duty is not None
+            and not case.marches
+            and (limit := _limit(case, inlets, float(duty[row])))
+        ):
             return limit
     if code == "property-range":
         pressures = " or ".join(f"p_{carrier.side}" for carrier in inlets.carriers[::-1])

@@ -108,6 +108,7 @@ def rate(
     fit: str | None = None,
     solution: str | None = None,
     force: bool = False,
+    method: str | None = None,
 ) -> Rating:
     """Rate the exchanger at `conditions`: numbers or arrays in default units, or "5 L/min".
 
@@ -122,6 +123,7 @@ def rate(
         fit=fit,
         solution=solution,
         force=force,
+        method=method,
         length=length,
         area=area,
         arrangement=arrangement,
@@ -139,6 +141,8 @@ def rate(
             f"a duty or an outlet temperature asks for the {size}; leave out --{size}"
         )
     rated = case.rate(inlets, wanted)
+    if case.marches and wanted is not None:
+        wanted, rated = _on_target(case, inlets, columns, wanted, rated)
     if single and rated.failed[0]:
         raise CoilrigError(refusal(case, inlets, rated, 0, wanted))
 
@@ -150,6 +154,21 @@ def rate(
         return Rating(case, wanted is not None, columns, results, flags, warnings, spread)
     first = [{key: float(part[key][0]) for key in part} for part in (columns, results)]
     return Rating(case, wanted is not None, first[0], first[1], flags[0], warnings, spread)
+
+
+def _on_target(
+    case: Case, inlets: Inlets, columns: dict[str, Array], wanted: Array, rated: Rated
+) -> tuple[Array, Rated]:
+    """A march loses heat and pressure, so the duty for an outlet depends on the length found."""
+    duty = wanted
+    for target in columns.keys() & case.kind.targets(columns):
+        for _ in range(6):
+            with np.errstate(all="ignore"):
+                short = np.nan_to_num(wanted - inlets.duty_for(target, rated.values[target]))
+            if not (np.abs(short) > 1e-4 * wanted).any():
+                break
+            rated = case.rate(inlets, duty := duty + short)
+    return duty, rated
 
 
 def codes_by_row(rated: Rated) -> list[list[str]]:

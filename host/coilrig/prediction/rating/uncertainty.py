@@ -7,6 +7,7 @@ needs, and the point is rated again with that much more and that much less.
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from math import log, sqrt
@@ -18,6 +19,7 @@ from coilrig.analysis.fitting.estimates import estimate
 from coilrig.analysis.fitting.laws import FOULING_NAME
 from coilrig.analysis.points.reduction import Points, evaluate, exchanger_of
 from coilrig.analysis.result.pushable import Chosen
+from coilrig.analysis.uncertainty.model_error import model_sources
 from coilrig.analysis.uncertainty.propagation import (
     ANNULUS_CORRELATION,
     COVERAGE,
@@ -36,7 +38,6 @@ _RATED = (
     *("quality_out", "superheat_k", "effectiveness", "ua_total_w_k"),
 )
 _SIZED = ("length_m", "area_m2")
-_STEP = 1e-6
 _DAMAGE = (AttributeError, IndexError, KeyError, TypeError, ValueError)
 _SCATTER = "the fit's scatter"
 _WITH_LIMITS = f"{_SCATTER} and the rig file's limits of error"
@@ -78,17 +79,12 @@ def uncertainty_of(case: Case, inlets: Inlets, rated: Rated, duty: Array | None)
     if (chosen := case.correlation.chosen) is None:
         return Uncertainty("constants carry none; give --correlation with a result.json", {})
     with np.errstate(all="ignore"):
-        if (spread := spread_of(chosen, case.fitted_on)) is None:
+        if not (spreads := spreads_of(chosen, case.fitted_on)):
             return Uncertainty("the result holds too few points to tell it; take more", {})
-        law, at = case.correlation.law, (rated.values["q_w"], None if duty is None else rated.fill)
-        slopes = [
-            np.log(
-                np.divide(*(inlets.at(law.nudged({name: x}), *at).fill for x in (_STEP, -_STEP)))
-            )
-            for name in spread.names
+        widths = [
+            (each.half_width(case.slopes(each.names, inlets, rated)), each) for each in spreads
         ]
-        half = spread.half_width(np.column_stack(slopes) / (2 * _STEP))
-        half = np.where(rated.values["q_w"] == 0, 0.0, half)
+        half, spread = min(widths, key=lambda pair: float(np.nansum(pair[0])))
         ends = [case.rate(inlets, duty, np.exp(sign * half)).values for sign in (1, -1)]
     first, second = map(in_default_units, ends)
     keys = [key for key in (_RATED if duty is None else _SIZED) if key in first]
@@ -102,18 +98,18 @@ def uncertainty_of(case: Case, inlets: Inlets, rated: Rated, duty: Array | None)
     )
 
 
-def spread_of(chosen: Chosen, rig: Rig | None) -> Spread | None:
-    """As far as the result allows."""
-    ways = [partial(_linearised, chosen, rig), partial(_from_band, chosen)]
-    # Reconciled readings have errors that the rig file's limits no longer describe.
-    for way in ways[:: -1 if _reconciled(chosen) else 1]:
-        try:
-            spread = way()
-        except _DAMAGE:
-            continue
-        if spread and np.isfinite(spread.squares).all():
-            return spread
-    return None
+def spreads_of(chosen: Chosen, rig: Rig | None) -> list[Spread]:
+    """As far as the result allows. Of two, each can only overstate it, so the narrower counts.
+
+    The rig file's limits overstate the errors of reconciled readings, and the band holds errors
+    of the model that a rating by the same model cancels.
+    """
+    found = []
+    for way in (partial(_linearised, chosen, rig), partial(_from_band, chosen)):
+        with suppress(*_DAMAGE):
+            if (spread := way()) and np.isfinite(spread.squares).all():
+                found.append(spread)
+    return found if _reconciled(chosen) else found[:1]
 
 
 def _linearised(chosen: Chosen, rig: Rig | None) -> Spread | None:
@@ -136,7 +132,7 @@ def _linearised(chosen: Chosen, rig: Rig | None) -> Spread | None:
         fitted = moved.tube.nusselt(point["re_tube"], point["pr_tube"])
         return np.log(point["nu_tube"] / fitted)[rows]
 
-    sources = bias_sources(rig, columns)
+    sources = [*(stated := bias_sources(rig, columns)), *model_sources(points.exchanger)]
     exact = [ANNULUS_CORRELATION] * (chosen.fit != "energy-balance")
     found = estimate(
         residuals, np.zeros(len(names)), Propagation(rig, points, sources), rows, exact
@@ -145,12 +141,17 @@ def _linearised(chosen: Chosen, rig: Rig | None) -> Spread | None:
         return None  # these are not the points that gave these constants
     random = found.student * found.random_share * found.deviation * found.inverse
     moves = np.column_stack([random, *(COVERAGE * bias for bias in found.biases.values())])
-    if ANNULUS_CORRELATION in found.biases:
-        # The rating uses the same annulus law, so most of its error cancels.
-        own = [0.0] * len(rows) + [name == ANNULUS_CORRELATION for name in found.biases]
-        size = COVERAGE * (rig.method.annulus_limit or 0.0) / sqrt(3)
-        names, moves = (*names, "annulus"), np.vstack([moves, size * as_array(own)])
-    basis = _WITH_LIMITS if found.biases else _WITHOUT_LIMITS
+    # The rating uses the same laws as the reduction did, so most of their errors cancel.
+    shared = {source.name: (source.name, 1.0) for source in sources[len(stated) :]}
+    shared[ANNULUS_CORRELATION] = "annulus", (rig.method.annulus_limit or 0.0) / sqrt(3)
+    for column, source in enumerate(found.biases, len(rows)):
+        if source in shared:
+            name, size = shared[source]
+            own = COVERAGE * size * (np.arange(moves.shape[1]) == column)
+            names, moves = (*names, name), np.vstack([moves, own])
+    basis = _WITH_LIMITS if stated else _WITHOUT_LIMITS
+    if chosen.method == "marching":
+        basis += ", with the marching model's error"
     if _reconciled(chosen):
         basis += ", without what reconciling gained"
     return Spread(names, moves @ moves.T, basis)

@@ -17,7 +17,7 @@ from coilrig.physics.solve.conductance import FAILURES, Law, Rated, Rows
 from coilrig.physics.solve.outlets import Carrier, Entering, celsius
 from coilrig.physics.streams import SideName, Streams
 
-_KEPT = (
+KEPT = (
     *("m_vapor_kg_s", "quality_out", "mach_inlet", "lmtd_k", "f_lmtd"),
     *("effectiveness", "ntu", "capacity_ratio", "re_annulus", "pr_annulus", "re_tube", "pr_tube"),
 )
@@ -26,7 +26,7 @@ _KEPT = (
 class Inlets(ABC):
     """`given` is by quantity, in K, Pa and kg/s, as flat arrays of one length.
 
-    It may hold `counterflow`, as 1 or 0 for each row.
+    It may hold `counterflow`, as 1 or 0 for each row, and for a march `t_ambient`.
     """
 
     service: ClassVar[type[Service]]
@@ -93,8 +93,8 @@ class Inlets(ABC):
 
     @property
     def essential(self) -> dict[str, Array]:
-        """All that is given but what has a default: a carrier's pressure, and the arrangement."""
-        spare = ("counterflow", *(f"p_{carrier.side}" for carrier in self.carriers))
+        """All that is given but the carriers' pressures, the arrangement and the room."""
+        spare = ("counterflow", "t_ambient", *(f"p_{carrier.side}" for carrier in self.carriers))
         return {name: column for name, column in self.given.items() if name not in spare}
 
     @property
@@ -159,7 +159,7 @@ class Inlets(ABC):
             if name[0] != "p"
         }
         rated = law.needs(self.model, balance.network, point | known, instead)
-        rated.values |= {key: known[key] for key in _KEPT if key in known}
+        rated.values |= {key: known[key] for key in KEPT if key in known}
         if self.line:
             rated.values["t_sat"] = self.line.temperature
 

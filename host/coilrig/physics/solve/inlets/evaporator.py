@@ -16,6 +16,8 @@ from coilrig.physics.solve.outlets import Entering, Metered, celsius
 from coilrig.physics.streams import Streams
 from coilrig.physics.surfaces.arrangement import Arrangement
 
+_SATURATED_K = 1e-5
+
 
 class EvaporatorInlets(Inlets):
     """Without `p_tube`, `t_tube_out` is Tsat."""
@@ -62,13 +64,15 @@ class EvaporatorInlets(Inlets):
     def describe(self, rated: Rated) -> None:
         super().describe(rated)
         values, flags, line = rated.values, rated.flags, self.line
+        if "p_tube_out" in values:  # a march has found it
+            line = line.fluid.saturation(values["p_tube_out"] * 1e3)
         values["superheat_k"] = np.maximum(values["t_tube_out"] - line.temperature, 0.0)
         if duct := self.model.surface.tube:
             speed = values["m_vapor_kg_s"] / (line.vapor.density * duct.flow_area)
             values["mach_outlet"] = speed / line.vapor.sound_speed
             flags["sonic-outlet"] = values["mach_outlet"] >= 1
-        flags["wet-outlet"] = values["t_tube_out"] == line.temperature
-        flags["no-subcooling"] = self.given["t_tube_in"] > line.temperature
+        flags["wet-outlet"] = np.abs(values["t_tube_out"] - line.temperature) < _SATURATED_K
+        flags["no-subcooling"] = self.given["t_tube_in"] > self.line.temperature
 
     def faults(self) -> Iterator[str]:
         yield from super().faults()
