@@ -194,3 +194,52 @@ def test_quantities_that_the_balance_does_not_use_are_calibrated_all_the_same():
     device = Device(Case(LIQUID, PIPE, WATERS | more))
     assert device.show()["u_w_m2k"] > 0
     assert [device.monitor.values[name] for name in more] == [105, 85, 21, 40]
+
+
+def gas_anywhere(draw):
+    t_in = draw(-20, 250)
+    ends = {"t_tube_in": t_in, "t_tube_out": t_in - draw(0.2, 60), "p_tube": 10 ** draw(1.3, 3.39)}
+    return ends | {"t_annulus_in": -200, "t_annulus_out": -199}
+
+
+def near_the_critical_point(draw):
+    t_in = draw(20, 140)
+    ends = {"t_tube_in": t_in, "t_tube_out": t_in - draw(0.2, 40), "p_tube": draw(4e3, 12e3)}
+    return ends | {"t_annulus_in": -200, "t_annulus_out": -199}
+
+
+@pytest.mark.extended
+@pytest.mark.parametrize(
+    ("fluid", "pressure", "state", "least"),
+    [
+        ("air", (100, "kPa"), gas_anywhere, 190),
+        ("R134a", (100, "kPa"), gas_anywhere, 60),
+        ("CO2", (100, "kPa", "valid = [4000, 12000]"), near_the_critical_point, 5),
+    ],
+)
+def test_far_and_wide_a_duty_is_right_or_missing(fluid, pressure, state, least):
+    readings = WATERS | {"flow_tube": (5, "m3/h"), "p_tube": pressure}
+    brine = '{ heat_capacity = "3 kJ/(kg K)" }'
+    rest = fluids(tube=fluid, annulus=brine) + '[method]\nduty = "tube"'
+    case, draw = Case(LIQUID, "", readings, rest), random.Random(3).uniform
+    rows, device = [case.usual | state(draw) for _ in range(200)], Device(case)
+    found = np.array([device.show(**row)["q_w"] for row in rows], dtype=float)
+    given = np.isfinite(found)
+    assert given.sum() >= least
+    assert found[given] == pytest.approx(case.by_host(rows)["q_w"][given], rel=0.005)
+
+
+@pytest.mark.extended
+def test_a_refrigerant_condenses_right_all_along_its_line():
+    case, draw = CASES["R134a condensing"], random.Random(4).uniform
+    rows = []
+    for _ in range(100):
+        kpa = draw(500, 2400)
+        t_sat = float(case.rig.model.volatile.saturation(kpa * 1e3).temperature) - 273.15
+        ends = {"t_tube_in": t_sat + draw(0, 50), "t_tube_out": t_sat - draw(0, 3)}
+        rows.append(case.usual | ends | {"p_tube": kpa, "t_annulus_in": 2, "t_annulus_out": 6})
+    device, host = device_for("R134a condensing"), case.by_host(rows)
+    found = np.array([device.show(**row)["u_w_m2k"] for row in rows], dtype=float)
+    given = np.isfinite(found)
+    assert given.sum() >= 85
+    assert found[given] == pytest.approx(host["u_w_m2k"][given], rel=0.005)
