@@ -87,7 +87,9 @@ def simulation_lines(simulation: Simulation) -> Iterator[str]:
 def _heading(case: Case, *, sized: bool = False) -> Iterator[str]:
     length, area = case.model.surface.length, case.model.surface.area
     size = f", {length:g} m" if length else f", {area:g} m2" if area else ""
-    yield f"{case.rig.name or case.rig.id}, {case.model.arrangement}" + size * (not sized)
+    outside = case.model.service.changing == "annulus"  # so the arrangement does not matter
+    kind = case.model.service if outside else case.model.arrangement
+    yield f"{case.rig.name or case.rig.id}, {kind}" + size * (not sized)
     yield case.correlation.describe()
     yield ""
 

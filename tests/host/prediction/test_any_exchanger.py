@@ -260,6 +260,16 @@ def test_a_condenser_of_unknown_size_is_rated_by_its_ua():
     assert coilrig.rate(bench, at, "ua=700")["q_w"] == pytest.approx(expected, rel=1e-5)
 
 
+def test_an_evaporator_of_unknown_size_gives_back_its_duty_and_flags_another_feed():
+    at = {"p_tube": 101.325, "t_tube_in": 90.0, "t_annulus_in": 140.0, "flow_annulus": 0.25}
+    table = at | {"flow_tube": 0.01, "t_tube_out": 100.0, "t_annulus_out": 125.0}
+    analysis = coilrig.analyze(rig("", STATED.splitlines()[1], "evaporator"), table)
+    rating = coilrig.rate(None, at | {"flow_tube": [0.01, 0.02]}, analysis)
+    assert rating["q_w"][0] == pytest.approx(875 * 15, rel=1e-5)
+    assert rating["flags"] == [["wet-outlet"], ["out-of-range", "wet-outlet"]]
+    assert "too few points" in rating.uncertainty.basis
+
+
 @cases.every_service
 def test_an_inlet_may_be_at_exactly_zero(service):
     name = "t_tube_in" if service == "evaporator" else "t_annulus_in"

@@ -44,6 +44,7 @@ def test_a_ua_measured_four_times_has_students_interval():
     assert "no limits of error" in rating.document["uncertainty_basis"]
     sized = coilrig.rate(None, INLETS, analysis, duty=rating["q_w"])
     assert sized.uncertainty.intervals["area_m2"] == pytest.approx(2 * ends, rel=1e-6)
+    assert sized.uncertainty.intervals["ua_available_w_k"] == pytest.approx(ends / mean, rel=1e-6)
     assert "{:.0f} to {:.0f}".format(*expected) in "\n".join(rating_lines(rating))
 
 

@@ -49,7 +49,7 @@ def slopes(law: Films, names: Iterable[str], inlets: Inlets, rated: Rated) -> Ar
     A name may also be that of a doubt of the model, whose unit is one standard error.
     """
     exchanger, duty, bare = _exchanger(law, inlets), rated.values["q_w"], Films(law.tube)
-    streams, leanings = _streams(inlets, duty), doubts(exchanger.service.settings.get("tube"))
+    streams, leanings = _streams(inlets, duty), doubts(exchanger)
 
     def fill_by(model: Model) -> Callable[[Films], Array]:
         found = described(exchanger, streams, *march(exchanger, streams, model, duty, rated.fill))

@@ -20,7 +20,9 @@ from coilrig.physics.solve.conductance import (
     Law,
     OverallLaw,
 )
+from coilrig.physics.solve.inlets.catalogue import inlets_for
 from coilrig.rig.model import Rig
+from coilrig.rig.quantities import MEASURED
 from coilrig.text import plain
 
 CorrelationLike = Analysis | Mapping[str, Any] | str | os.PathLike[str] | None
@@ -229,8 +231,19 @@ def _from_result(
     law = chosen.law
     if isinstance(law, Films) and rig.model.fouling:
         law = replace(law, fouling=0.0)  # what the rig file states takes the fitted one's place
-    method = "consistent" if isinstance(law, OverallLaw) else chosen.method
+    method = chosen.method
+    if isinstance(law, OverallLaw):
+        method, law = "consistent", replace(law, ranges={**_seen(rig.model, chosen), **law.ranges})
     return Correlation(str(chosen), law, method, tuple(doubts), chosen)
+
+
+def _seen(model: Exchanger, chosen: Chosen) -> dict[str, Span]:
+    """The range of each inlet over the fit's points; its own leave out an evaporator's feed."""
+    rows = chosen.entry.get("points") or ()
+    points = [point for point in chosen.result.get("points") or () if point.get("number") in rows]
+    names = (name for name in inlets_for(model).needs(model, MEASURED) if name[0] != "p")
+    read = {name: [x for point in points if (x := point.get(name)) is not None] for name in names}
+    return {name: (min(values), max(values)) for name, values in read.items() if values}
 
 
 def _differences(law: Law, fitted: Exchanger, rated: Exchanger) -> Iterator[str]:

@@ -37,7 +37,8 @@ _RATED = (
     *("q_w", "t_tube_out", "t_annulus_out", "flow_tube", "flow_annulus", "m_vapor_kg_s"),
     *("quality_out", "superheat_k", "effectiveness", "ua_total_w_k"),
 )
-_SIZED = ("length_m", "area_m2")
+_AVAILABLE = "ua_available_w_k"
+_SIZED = ("length_m", "area_m2", _AVAILABLE)
 _DAMAGE = (AttributeError, IndexError, KeyError, TypeError, ValueError)
 _SCATTER = "the fit's scatter"
 _WITH_LIMITS = f"{_SCATTER} and the rig file's limits of error"
@@ -86,7 +87,9 @@ def uncertainty_of(case: Case, inlets: Inlets, rated: Rated, duty: Array | None)
         ]
         half, spread = min(widths, key=lambda pair: float(np.nansum(pair[0])))
         ends = [case.rate(inlets, duty, np.exp(sign * half)).values for sign in (1, -1)]
-    first, second = map(in_default_units, ends)
+        first, second = map(in_default_units, ends)
+        if _AVAILABLE in first:
+            first[_AVAILABLE], second[_AVAILABLE] = first[_AVAILABLE] * np.exp([-half, half])
     keys = [key for key in (_RATED if duty is None else _SIZED) if key in first]
     return Uncertainty(
         spread.basis,
