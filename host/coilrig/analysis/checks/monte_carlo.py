@@ -82,6 +82,8 @@ def _refit(fit: Fit, points: Points, random: np.random.Generator) -> Array:
     noise = deviation * random.standard_normal(len(found.residuals))
     with np.errstate(all="ignore"):
         rows = fit.law.rows[np.isfinite(fit.law.residuals(fit.constants, points))]
+        for change in fit.law.unmodelled(fit.constants, fit.free, points).values():
+            noise += np.nan_to_num(change) * random.standard_normal()
     rows = rows[points.has_u[rows]]
     if len(rows) <= fit.free.sum():
         return np.full(SIZE, np.nan)

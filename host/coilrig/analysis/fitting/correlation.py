@@ -184,7 +184,8 @@ def _linearised(law: EnergyBalance, constants: Array, free: Free, errors: Propag
     # The joint fit measures the annulus correlation's error, so it does not suffer from it.
     without = [ANNULUS_CORRELATION] if isinstance(law, Joint) else []
     with np.errstate(all="ignore"):
-        found = estimate(residuals, constants[free], errors, law.rows, without)
+        unmodelled = law.unmodelled(constants, free, errors.points)
+        found = estimate(residuals, constants[free], errors, law.rows, without, unmodelled)
     return Fit(law, constants, free, found)
 
 

@@ -1,6 +1,6 @@
 """The uncertainty of fitted constants: what the residuals show, and the bias that they hide."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from math import hypot, sqrt
 
@@ -103,8 +103,12 @@ def estimate(
     errors: Propagation,
     rows: Index,
     without: Collection[str] = (),
+    unmodelled: Mapping[str, Array] | None = None,
 ) -> Estimate:
-    """Linearise a fit of these rows at its solution. The constants must be of order one."""
+    """Linearise a fit of these rows at its solution. The constants must be of order one.
+
+    `unmodelled` are further biases, as changes of the residuals.
+    """
     points, step = errors.points, 1e-6
     jacobian = np.column_stack(
         [
@@ -116,6 +120,7 @@ def estimate(
     # A direction that the data cannot see must come out very uncertain, not be dropped.
     inverse = right.T / np.maximum(sizes, 1e-12 * max(sizes[0], 1e-12)) @ left.T
     changes = errors.changes(lambda nudged: residuals(values, nudged), rows)
+    changes |= unmodelled or {}
     changes = {name: np.nan_to_num(x) for name, x in changes.items() if name not in without}
     biases = {name: -inverse @ change for name, change in changes.items()}
     marks = [change + jacobian @ biases[name] for name, change in changes.items()]

@@ -78,22 +78,36 @@ def test_a_coil_in_a_stirred_bath_has_a_u():
     assert point["used"]
 
 
-@pytest.mark.parametrize("made", [campaigns.liquid])
-def test_with_no_shell_diameter_the_joint_fit_still_parts_the_films(made):
-    service = made.__name__
-    table = made(film=lambda flow, state: 3e4 * flow**0.6) if service == "liquid" else made()
-    joint = coilrig.analyze(rig(service, PIPE), table)["joint"]
-    truth = (0.023, 0.8, 0.3) if service == "liquid" else campaigns.FLORES
-    re, pr = np.mean(joint["re_range"]), np.mean(joint["pr_range"])
-    nu = joint["a"] * re ** joint["b"] * pr ** joint["c"]
-    # The coil's own film also follows the temperature, which a power of the flow leaves out.
-    close = 1e-3 if service == "liquid" else 0.05
-    assert nu == pytest.approx(truth[0] * re ** truth[1] * pr ** truth[2], rel=close)
+def fitted_and_true(joint, law):
+    band = {key: np.array(values) for key, values in joint["band"].items()}
+    return band, law[0] * band["re"] ** law[1] * band["pr"] ** law[2]
+
+
+def test_with_no_shell_diameter_the_joint_fit_still_parts_the_films():
+    table = campaigns.liquid(film=lambda flow, state: 3e4 * flow**0.6)
+    joint = coilrig.analyze(rig("liquid", PIPE), table)["joint"]
+    band, truth = fitted_and_true(joint, (0.023, 0.8, 0.3))
+    assert band["nu"] == pytest.approx(truth, rel=1e-3)
     assert "annulus_factor" not in joint
-    if service == "liquid":
-        level = 3e4 * joint["annulus_flow_kg_s"] ** 0.6
-        found = joint["annulus_level"], joint["annulus_exponent"]
-        assert found == pytest.approx((level, 0.6), rel=1e-3)
+    level = 3e4 * joint["annulus_flow_kg_s"] ** 0.6
+    found = joint["annulus_level"], joint["annulus_exponent"]
+    assert found == pytest.approx((level, 0.6), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "shell", ["", '\nshell_inner_diameter = "15.75 mm"\n[method]\nannulus = "fit"']
+)
+@pytest.mark.parametrize(
+    ("made", "law"),
+    [(campaigns.condenser, campaigns.FLORES), (campaigns.liquid, (0.023, 0.8, 0.3))],
+)
+def test_the_band_holds_the_truth_though_the_annulus_film_is_no_plain_power(made, law, shell):
+    """Manlapaz and Churchill's, and Gnielinski's, put the fitted tube film 4 to 13 % low."""
+    joint = coilrig.analyze(rig(made.__name__, PIPE + shell), made())["joint"]
+    band, truth = fitted_and_true(joint, law)
+    assert (band["low"] < truth).all()
+    assert (truth < band["high"]).all()
+    assert (band["high"] / band["nu"] < (truth / band["nu"]) ** 3).all()  # nor needlessly wide
 
 
 def test_a_shell_sides_power_law_is_fitted():
