@@ -53,10 +53,9 @@ def _reconciled(
     reconciler = Reconciler(rig, options)
     result = Study(rig, measurements, options, correct=reconciler).result(progress)
     found = result.reconciliation = record.applied(reconciler.estimate, result)
-    said = {"heat-loss"} & {each["code"] for each in result.warnings}
-    own = (
-        each for each in wording.findings(reconciler.estimate, found) if each["code"] not in said
-    )
-    warnings = [*own, *result.warnings]
+    own = list(wording.findings(reconciler.estimate, found))
+    # The study's own check sees only what the corrections left of the gap between the duties.
+    said = {"heat-loss"} & {each["code"] for each in own}
+    warnings = [*own, *(each for each in result.warnings if each["code"] not in said)]
     result.warnings = sorted(warnings, key=lambda entry: entry["level"] == "note")
     return result

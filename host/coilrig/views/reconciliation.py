@@ -54,11 +54,11 @@ def _outlook(record: Reconciliation) -> str:
     if record.suspects:
         return (
             "The redundant measurements disagree beyond the limits of error "
-            f"({', '.join(record.suspects)}); --reconcile says how."
+            f"({', '.join(record.suspects)}); --reconcile warns of how."
         )
     if not (before and after):
         cure = f": {record.advice}" if record.advice else ""
-        return f"Nothing is measured twice over, so --reconcile would gain nothing yet{cure}."
+        return f"With no balance to hold, --reconcile would gain nothing yet{cure}."
     if after * _WORTHWHILE > before:
         return (
             f"--reconcile would widen {name} from {share(before)} to {share(after)}, as it counts "

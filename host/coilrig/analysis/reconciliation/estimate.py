@@ -12,7 +12,7 @@ from coilrig.analysis.points.operating import OperatingPoints
 from coilrig.analysis.points.steady import Index
 from coilrig.analysis.reconciliation import balances, unknowns
 from coilrig.analysis.reconciliation.balances import NO_HEAT, Balance
-from coilrig.analysis.reconciliation.linear import Block, Sensitivity, System
+from coilrig.analysis.reconciliation.linear import Block, Sensitivity, System, levelled
 from coilrig.analysis.reconciliation.scatter import Scatter, scatter_of
 from coilrig.analysis.reconciliation.unknowns import HEAT_LOSS
 from coilrig.analysis.uncertainty.propagation import Source, bias_sources, reading_source
@@ -222,7 +222,7 @@ class Estimate:
     ) -> tuple[Equations, Block]:
         sensitivity = Sensitivity(balance.misfit, columns)
         rows = np.flatnonzero(balance.rows & np.isfinite(sensitivity.value))
-        design = sensitivity.design(self.unknowns)[rows]
+        design = levelled(sensitivity.design(self.unknowns)[rows])
         misfit = sensitivity.value[rows] - design @ sizes
         known = sensitivity.variance(self.operating.errors)[rows]
         scatter = scatter_of(misfit, design * self._priors, known, balance.usual_scatter)

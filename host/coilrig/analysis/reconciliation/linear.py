@@ -13,6 +13,7 @@ from coilrig.physics.arrays import Array, as_array
 from coilrig.rig.quantities import MEASURED
 
 _STEP_K, _STEP_SHARE = 1e-4, 1e-5
+_REPEATS = 0.05
 
 
 class Sensitivity:
@@ -47,6 +48,18 @@ class Sensitivity:
         """From independent errors of the readings."""
         parts = (np.nan_to_num(self.by[name] * error) ** 2 for name, error in errors.items())
         return sum(parts, np.zeros(len(self.value)))
+
+
+def levelled(design: Array) -> Array:
+    """With each column that hardly varies made constant.
+
+    Among repeats of one operating point a column varies only with the readings' scatter. That is
+    in the misfit too, so the fit would take it for evidence of which unknown is at fault.
+    """
+    if not len(design):
+        return design
+    mean = design.mean(axis=0)
+    return np.where(design.std(axis=0) < _REPEATS * np.abs(mean), mean, design)
 
 
 @dataclass(frozen=True)

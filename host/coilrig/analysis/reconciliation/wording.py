@@ -28,7 +28,7 @@ MEASURED_FILM = "the annulus film is fitted too, and not taken from a correlatio
 
 _ALARMING = 2.0  # times the stated uncertainty, that an unseen departure may move the result
 _LOSS_SHOWN = 2.0  # standard uncertainties of its estimate
-_LOSS_MATTERS = 0.01  # of the duty
+_LOSS_MATTERS, _GAP_MATTERS = 0.01, 0.02  # of the duty
 
 
 def step_unit(amount: Amount) -> str:
@@ -51,12 +51,15 @@ def assumption(estimate: Estimate, name: str) -> str:
         return "the vapour is saturated at its thermometer: no superheat, air or pressure drop"
     if name == NO_HEAT:
         return "no heat flowed during the check, to the other stream or to the room"
-    room = "t_ambient" if "t_ambient" in estimate.raw.inputs else f"a room at {ROOM_C:g} degC"
     loss = estimate.loss
     size = f"may be about that of a bare shell ({loss.standard:.2g} W/K)"
     if loss.stated is not None:
         size = f"is as stated ({loss.stated:.2g} ± {2 * loss.standard:.2g} W/K)"
-    return f"the duties differ only by the annulus's loss to {room}, which {size}"
+    return f"the duties differ only by the annulus's loss to {_room(estimate)}, which {size}"
+
+
+def _room(estimate: Estimate) -> str:
+    return "the room" if "t_ambient" in estimate.raw.inputs else f"a room at {ROOM_C:g} degC"
 
 
 def measuring(exchanger: Exchanger, name: str) -> str:
@@ -194,8 +197,21 @@ def _heat_loss(estimate: Estimate) -> Iterator[Finding]:
         )
         yield finding(
             "heat-loss",
-            f"The annulus exchanges about {_conductance(estimate, size)} with the room, which is "
-            f"{extent(100 * abs(size + stated) * each, '.2g')} % of the duty. It was not taken for "
-            "a bias, and what the method leaves out of it counts as uncertainty. Insulate the "
-            f"shell; or {cure}.",
+            f"The annulus exchanges about {_conductance(estimate, size)} with {_room(estimate)}, "
+            f"which is {extent(100 * abs(size + stated) * each, '.2g')} % of the duty. It was not "
+            "taken for a bias, and what the method leaves out of it counts as uncertainty. "
+            f"Insulate the shell; or {cure}.",
         )
+    elif estimate.loss.stated is None:
+        slopes = held[0].sensitivity.design(estimate.unknowns)[held[0].rows, place]
+        gap = held[0].balance.misfit(estimate.raw.inputs)[held[0].rows]
+        alone = -float(gap @ slopes / (slopes @ slopes))  # the loss that would close it by itself
+        if 0 < alone < size + _LOSS_SHOWN * standard and alone * each.mean() > _GAP_MATTERS:
+            yield finding(
+                "heat-loss",
+                f"As read, the tube stream's duty is {extent(100 * np.exp(gap), '.0f')} % of the "
+                f"annulus duty, as a loss of {_conductance(estimate, alone)} to {_room(estimate)} "
+                "would make it. These points cannot tell that from a bias, so the gap was shared "
+                "between the two, and the uncertainties allow for either. Insulate the shell, "
+                "state geometry.heat_loss, or vary the duty more widely.",
+            )

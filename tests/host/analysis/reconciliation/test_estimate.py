@@ -9,6 +9,7 @@ from iapws import IAPWS97
 from coilrig import CoilrigError, analyze
 from coilrig.analysis.reconciliation import balances
 from coilrig.rig.loader import parse_rig, preset_text
+from coilrig.shipped import EXAMPLES
 from tests.host.analysis import biased, campaigns
 from tests.host.analysis.biased import (
     FLOW_LIMIT,
@@ -211,6 +212,15 @@ def test_a_heat_loss_is_not_taken_for_a_bias(conductance):
     assert float(stated) == pytest.approx(conductance / 3.5, rel=0.15)
     assert all(abs(x["estimate"]) < 0.15 * x["limit"] for x in estimates(found).values())
     assert holds(found, table["true_ua"], "ua_w_k").all()
+
+
+def test_a_loss_that_one_operating_point_cannot_show_is_not_absorbed_in_silence():
+    """The thesis's rows, whose tube takes up 84 to 87 % of the duty: 0.60 W/(m K)."""
+    found = reconciled("helical-evaporator", EXAMPLES / "evaporator-2020-measured.csv")
+    (message,) = messages(found, "heat-loss")
+    assert float(message.split(" W/(m K)")[0].split()[-1]) == pytest.approx(0.6, rel=0.25)
+    meter = estimates(found)["flow_annulus"]
+    assert abs(meter["estimate"]) < meter["after"]
 
 
 def test_two_liquid_duties_correct_the_worse_meter():
