@@ -1,4 +1,4 @@
-"""From a double-pipe heat exchanger on a bench to a heat-transfer correlation."""
+"""From a heat exchanger on a bench to a heat-transfer correlation."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

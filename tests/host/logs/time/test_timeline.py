@@ -1,3 +1,4 @@
+import re
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -35,7 +36,9 @@ def rows(measurements):
     ],
 )
 def test_dates_in_their_usual_spellings(read, form):
-    measurements = read(log([f"{moment:{form}}" for moment in MOMENTS], "Quand", ";"))
+    # A field at a time, since Windows cannot pass the other characters through strftime.
+    dates = [re.sub("%.", lambda field, at=at: at.strftime(field[0]), form) for at in MOMENTS]
+    measurements = read(log(dates, "Quand", ";"))
     assert (measurements.start, seconds(measurements), codes(measurements)) == (
         START,
         [0, 10, 20],
