@@ -28,8 +28,9 @@ class Outbox:
         # Recent acknowledgements as [boot, first, end], for samples spooled meanwhile.
         self._acknowledged: "list[list[int]]" = []
         # Segments with samples that a recorder may hold, though it never got to say so. They are
-        # the last to be dropped, so that what is counted as dropped is really lost.
-        self._doubtful: "set[int]" = set()
+        # the last to be dropped, so that what is counted as dropped is really lost. After a
+        # restart the oldest is one: it was being sent, or was written as the link broke.
+        self._doubtful: "set[int]" = set(spool.segments[:1])
         self._heard = False  # a recorder has spoken since the last spill
         self.dropped = 0
 

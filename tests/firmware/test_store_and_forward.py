@@ -114,6 +114,17 @@ def test_a_sample_acknowledged_after_it_was_spooled_is_not_counted_as_lost(boot)
     assert device.app.status()["dropped"] == len(set(range(150)) - arrived) > 0
 
 
+def test_a_sample_that_arrived_before_a_restart_is_not_counted_as_lost(boot):
+    before = boot(spool_segments=2)
+    before.take_samples(60)
+    before.app.outbox.acknowledge(before.app.boot, 0, 7)  # its file stays whole in flash
+    device = boot(spool_segments=2)
+    device.take_samples(90)
+    arrived = {(before.app.boot, seq) for seq in range(7)}
+    arrived |= {(sample.boot, sample.seq) for sample in device.drain()}
+    assert device.app.status()["dropped"] == 150 - len(arrived) > 0
+
+
 def test_the_spool_leaves_room_and_says_what_this_flash_holds(boot, tmp_path, monkeypatch):
     def free_bytes(_):
         return (20 - len(list((tmp_path / "spool").iterdir()))) * 4096
