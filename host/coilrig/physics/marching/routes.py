@@ -302,12 +302,14 @@ class BoilingRoute(_ChangingRoute):
         # At one temperature, enthalpy is all but linear in pressure.
         leaving = self.fluid.vapor(np.maximum(t_out, t_dry), np.multiply.outer([1, 0.8], beyond[0]))
         cooling = np.diff(leaving.enthalpy, axis=0) / (0.2 * beyond[0] * leaving.cp[0])
-        expansion = -np.diff(beyond, axis=0) * np.nan_to_num(cooling)
+        # Spread evenly: near choking the last fall is acceleration, which a thermometer recovers.
+        expansion = np.repeat((beyond[0] - beyond[-1]) / cells * np.nan_to_num(cooling), cells, 0)
         nodes, lead = _trailing(t_dry, t_out, annulus[-cells - 1 :], expansion)
+        vapor = self._vapor(np.where(self.wet, t_dry, nodes), beyond, expansion, boiling)
         return [
             self._liquid("preheating", feed, start, np.maximum(h_liquid - h_in, 0.0)),
             boiling,
-            replace(self._vapor(np.where(self.wet, t_dry, nodes), beyond, boiling), lead=lead),
+            replace(vapor, lead=lead),
         ]
 
     def _superheated(self, enthalpy: Array, start: Array, pressure: Array) -> Array:
@@ -318,7 +320,7 @@ class BoilingRoute(_ChangingRoute):
             temperature = np.maximum(temperature + (enthalpy - state.enthalpy) / state.cp, lowest)
         return temperature
 
-    def _vapor(self, nodes: Array, pressure: Array, boiling: Leg) -> Leg:
+    def _vapor(self, nodes: Array, pressure: Array, expansion: Array, boiling: Leg) -> Leg:
         dry = np.maximum(nodes, self.fluid.saturation(pressure).temperature)
         at_nodes = self.fluid.vapor(dry, pressure)
         ends = self.fluid.vapor(dry[[0, -1]], pressure[[0, -1]])
@@ -334,12 +336,14 @@ class BoilingRoute(_ChangingRoute):
             return as_array(first + np.clip(warmed, 0.0, 1.0) * (last - first))
 
         state = Phase(look_up)
+        steps = np.maximum(state.cp * (np.diff(dry, axis=0) + expansion), 0.0)
+        heat = steps * (ends.enthalpy[1] - ends.enthalpy[0]) / steps.sum(axis=0)
         return Leg(
             "superheating",
             nodes,
             boiling.quality[-1] + 0 * nodes,
             np.where(self.wet, boiling.volume[-1], 1 / at_nodes.density),
-            np.where(self.wet, 0.0, np.maximum(np.diff(at_nodes.enthalpy, axis=0), 0.0)),
+            np.where(self.wet | (steps == 0), 0.0, np.maximum(heat, 0.0)),
             lambda at: self.model.zone_film(VAPOR_FILM, state, at, self.duct, GNIELINSKI),
             self._friction(state),
         )

@@ -81,9 +81,10 @@ def test_and_with_a_refrigerant():
     assert coilrig.reduce(rig, table, "marching")[FILM] == pytest.approx(truth, rel=0.03)
 
 
-@pytest.mark.parametrize("name", ["wide-range", "wide-bore-one-tap", "transition"])
+@pytest.mark.parametrize("name", ["wide-range", "evaporator-two-taps", "transition"])
 def test_twice_the_cells_change_nothing(name):
-    rig, table, _ = stored(name)
+    rig, table, truth = stored(name)
+    table["t_ambient"] = np.full(len(truth), 25.0)
     fine, usual = (by(Model(cells=cells), rig, table)[FILM] for cells in (64, 32))
     assert usual == pytest.approx(fine, rel=0.002)
 
