@@ -17,6 +17,7 @@ from coilrig.analysis.fitting import correlation, duties, fits, wilson
 from coilrig.analysis.fitting.comparison import compare
 from coilrig.analysis.fitting.friction import fit_friction
 from coilrig.analysis.fitting.overall import fit_overall
+from coilrig.analysis.fitting.two_phase import lacks_form
 from coilrig.analysis.points.findings import Finding, finding
 from coilrig.analysis.points.marched import along_the_tube
 from coilrig.analysis.points.operating import OperatingPoints, operating_points
@@ -234,6 +235,7 @@ class Study:
             )
             found.append(finding("mixed-solutions", message, level="note"))
         joint = all(group.joint and group.joint.sound for group in self.groups)
+        joint = joint and not lacks_form(self.exchanger)
         found += plots.check_wilson(lines, self.points, joint=joint)
         if len(self.exchanger.service.held) > 1:
             found += plots.check_two_sided(both)

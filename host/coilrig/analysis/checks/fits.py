@@ -104,7 +104,7 @@ def _check_annulus_factor(joint: Fit, whose: str) -> Iterator[Finding]:
             f"The joint fit{whose} finds the annulus film {factor:.2f} times what its correlation "
             "gives, which the energy balance takes as exact. Prefer the joint fit.",
         )
-    if width > np.log(_WIDEST_FACTOR):
+    if width > np.log(_WIDEST_FACTOR) and "form_pressure" not in joint.estimate.biases:
         low, high = factor * np.exp([-width, width])
         yield finding(
             "annulus-factor",

@@ -9,6 +9,7 @@ import numpy as np
 from coilrig.analysis.fitting.correlation import Fit
 from coilrig.analysis.fitting.estimates import Drawn
 from coilrig.analysis.fitting.laws import PLACES, SIZE
+from coilrig.analysis.fitting.two_phase import form_error
 from coilrig.analysis.points.reduction import Points, evaluate
 from coilrig.analysis.uncertainty.propagation import Case, Source
 from coilrig.errors import CoilrigError
@@ -82,7 +83,8 @@ def _refit(fit: Fit, points: Points, random: np.random.Generator) -> Array:
     noise = deviation * random.standard_normal(len(found.residuals))
     with np.errstate(all="ignore"):
         rows = fit.law.rows[np.isfinite(fit.law.residuals(fit.constants, points))]
-        for change in fit.law.unmodelled(fit.constants, fit.free, points).values():
+        unmodelled = fit.law.unmodelled(fit.constants, fit.free, points)
+        for change in (unmodelled | form_error(fit.law, fit.constants, points)).values():
             noise += np.nan_to_num(change) * random.standard_normal()
     rows = rows[points.has_u[rows]]
     if len(rows) <= fit.free.sum():

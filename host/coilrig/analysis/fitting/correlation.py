@@ -23,6 +23,7 @@ from coilrig.analysis.fitting.laws import (
     padded,
     with_free,
 )
+from coilrig.analysis.fitting.two_phase import form_error
 from coilrig.analysis.points.reduction import Points
 from coilrig.analysis.points.steady import Index
 from coilrig.analysis.uncertainty.propagation import ANNULUS_CORRELATION, Propagation
@@ -185,6 +186,7 @@ def _linearised(law: EnergyBalance, constants: Array, free: Free, errors: Propag
     without = [ANNULUS_CORRELATION] if isinstance(law, Joint) else []
     with np.errstate(all="ignore"):
         unmodelled = law.unmodelled(constants, free, errors.points)
+        unmodelled |= form_error(law, constants, errors.points)
         found = estimate(residuals, constants[free], errors, law.rows, without, unmodelled)
     return Fit(law, constants, free, found)
 

@@ -20,6 +20,7 @@ from coilrig.analysis.fitting.laws import (
     centre_of,
     padded,
 )
+from coilrig.analysis.fitting.two_phase import lacks_form
 from coilrig.analysis.points.options import Options
 from coilrig.analysis.points.reduction import Points
 from coilrig.analysis.points.series import Series
@@ -110,6 +111,7 @@ def describe_all(fits: Fits, points: Points, series: list[Series]) -> Correlatio
 
 def _annulus_law(fits: Fits, points: Points) -> AnnulusLaw | None:
     joint = fits.joint if fits.joint and fits.joint.sound else None
+    joint = None if fits.tube and lacks_form(points.exchanger) else joint
     fit = joint or fits.tube
     if fit is None or "pr_annulus" not in points.results:
         return None
