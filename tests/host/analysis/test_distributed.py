@@ -100,9 +100,8 @@ def test_a_bare_shell_is_told_the_loss_that_closes_its_balance():
 @pytest.mark.extended
 def test_an_evaporators_intervals_hold_its_film():
     result, truth = analysed("evaporator-two-taps")
-    # The last point leaves at nearly the speed of sound, and its superheat shows no length.
-    assert inside(result, truth)[:-1].all()
-    assert "zone-length" in result["points"][-1]["flags"]
+    assert inside(result, truth).all()
+    assert abs(errors(result, truth)[-1]) < 0.2  # it leaves at nearly the speed of sound
     assert result.points["heat_balance"] == pytest.approx(1, abs=0.01)
     assert "vapor_zone_film" in warned(result)["model-error"]["message"]
 
@@ -124,6 +123,39 @@ def test_fouling_is_measured_on_request(method):
     assert not result["joint"]["apparent"]
 
 
+@pytest.mark.parametrize(
+    ("name", "method", "cause"),
+    [
+        ("fouled-condenser", "marching", "fouling"),
+        ("fouled-one-flow", "consistent", "fouling"),
+        ("laminar-coil", "consistent", "model-gap"),
+        ("strong-film", "consistent", "model-gap"),
+        ("slight-loss", "marching", "heat-loss"),
+    ],
+)
+def test_a_film_that_is_just_outside_its_interval_is_apparent(name, method, cause):
+    result, truth = analysed(name, method)
+    assert (~inside(result, truth) & (np.abs(errors(result, truth)) > 0.05)).any()
+    assert result["correlation"]["apparent_because"] == [cause]
+
+
+def test_fouling_cannot_be_fitted_in_a_boiling_tube():
+    rig, table, _ = stored("bare-evaporator", with_method('fouling = "fit"'))
+    assert "fouling" in coilrig.analyze(rig, table)["correlation"]["apparent_because"]
+
+
+@pytest.mark.parametrize("name", ["wide-bore-one-tap", "wide-range"])
+def test_a_condensing_films_form_is_not_blamed_on_the_annulus(name):
+    result, _ = analysed(name, "marching")  # its annulus obeys the rig file's law
+    low, high = result["joint"]["uncertainty"]["annulus_factor"]["interval"]
+    assert low < 1 < high
+    assert result["annulus_correlation"]["basis"] == "assumed"
+    said = {each["code"]: each["message"] for each in result["warnings"]}
+    assert "joint-form" in said
+    assert "annulus-factor" not in said
+    assert "joint" not in said["wilson-assumption"]
+
+
 def test_stated_fouling_gives_the_true_film():
     rig, table, truth = stored("fouled", with_method('fouling = "1.53e-4 m2 K/W"'))
     result = coilrig.analyze(rig, table, method="marching")
@@ -132,9 +164,13 @@ def test_stated_fouling_gives_the_true_film():
 
 
 def test_points_that_span_regimes_say_so():
-    result, _ = analysed("transition")
+    result, truth = analysed("transition")
     assert warned(result)["mixed-regimes"]["points"] == [1, 7, 13, 19]
-    assert not warned(result).keys() & CAUSES
+    assert warned(result).keys() & CAUSES == {"model-gap"}
+    assert errors(result, truth)[np.array(warned(result)["model-gap"]["points"]) - 1].max() < -0.05
+    rig, table, _ = stored("transition")
+    beyond_laminar = coilrig.analyze(rig, table, exclude="1,7,13,19")
+    assert warned(beyond_laminar)["mixed-regimes"]["points"] == [2, 8, 14, 20]
 
 
 def test_each_solution_is_judged_by_its_own_points():
@@ -143,7 +179,8 @@ def test_each_solution_is_judged_by_its_own_points():
     fast = clean["flow_tube"] > 0.015
     table = {name: np.append(fouled[name], clean[name][fast]) for name in fouled}
     result = coilrig.analyze(rig, table | {"solution": ["old"] * 20 + ["new"] * fast.sum()})
-    assert [each["correlation"]["apparent"] for each in result["solutions"]] == [True, False]
+    because = [each["correlation"]["apparent_because"] for each in result["solutions"]]
+    assert because == [["fouling"], ["model-gap"]]
     assert result["correlation"]["apparent"]
 
 

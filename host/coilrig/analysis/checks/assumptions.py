@@ -6,10 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from coilrig.analysis.checks.causes import Cause
-from coilrig.analysis.checks.fouling import Evidence, check_fouling, measured_fouling
+from coilrig.analysis.checks.fouling import (
+    Evidence,
+    check_fouling,
+    measured_fouling,
+    unmeasured_fouling,
+)
 from coilrig.analysis.checks.heat_loss import check_heat_loss
 from coilrig.analysis.checks.lumped import Remarch
-from coilrig.analysis.checks.marched import check_marched
+from coilrig.analysis.checks.marched import check_joint_form, check_marched
 from coilrig.analysis.fitting.fits import Fits
 from coilrig.analysis.points.findings import Finding, extent, finding, named_points
 from coilrig.analysis.points.marched import sample
@@ -17,12 +22,13 @@ from coilrig.analysis.points.reduction import Points
 from coilrig.analysis.points.steady import Index
 from coilrig.analysis.uncertainty.budgets import Budgets, standard
 from coilrig.analysis.uncertainty.propagation import COVERAGE, Propagation
-from coilrig.physics.films.single_phase import transition_reynolds
+from coilrig.physics.films.single_phase import transition_reynolds, turbulence
 from coilrig.physics.flags import Flag
 from coilrig.physics.marching.service import model_of, obstacle
 from coilrig.rig.model import Rig
 
 _MOST_POINTS = 60  # looked at for fouling
+_TURBULENT_LAWS = 3000.0  # the least Re of any
 _FILM = "alpha_tube_w_m2k"
 
 
@@ -86,6 +92,8 @@ def _check(
     spoilt = lost or best.flagged(Flag.CHOKED).any()
     for group in groups:
         yield from (mixed := list(_check_regimes(group, points)))
+        yield from check_joint_form(group.joint, points)
+        yield from unmeasured_fouling(points, group.rows)
         measures = exchanger.fits_fouling and exchanger.service.changing != "tube"
         if measures and group.joint and group.joint.sound:
             yield from measured_fouling(group.joint, points)
@@ -100,12 +108,14 @@ def _check_regimes(fits: Fits, points: Points) -> Iterator[Finding]:
     if fit is None or duct is None or points.exchanger.service.changing == "tube":
         return
     rows, end = fit.law.rows, transition_reynolds(duct)
-    re = points["re_tube"][rows]
-    if (laminar := re < end).any() and not laminar.all():
-        fewer = rows[laminar if laminar.mean() <= 0.5 else ~laminar]
+    re, ending = points["re_tube"][rows], f"laminar flow ends at {end:.0f}"
+    if re.min() >= end and turbulence(re, duct).max() == 1:
+        end, ending = _TURBULENT_LAWS, f"no turbulent law holds below {_TURBULENT_LAWS:.0f}"
+    if (slow := re < end).any() and not slow.all():
+        fewer = rows[slow if slow.mean() <= 0.5 else ~slow]
         message = (
             f"The points{f' of {fits.solution}' * bool(fits.solution)} span flow regimes: the "
-            f"tube's Re is {extent(re, '.0f')}, and laminar flow ends at {end:.0f}. No one power "
+            f"tube's Re is {extent(re, '.0f')}, and {ending}. No one power "
             "law holds from laminar through the transition to turbulent flow, whatever its R2. Fit "
             f"each regime by itself, leaving out {named_points(fewer)} or the others with "
             "--exclude."

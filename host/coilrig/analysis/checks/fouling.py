@@ -30,11 +30,15 @@ _LEAST_POINTS = 8
 _LEAST_SPAN = 1.1  # of each film; one that does not change cannot be told from a constant
 _ROUGHNESS = 6e-4  # of U, that any law leaves in exact data
 _CONFIDENCE = 0.995
-_POOR = 0.7  # of a smooth tube's turbulent film, which the published laws give within a fifth
+_LEAST_FOR_LEVEL = 6
+# Of Shah's film, which errs low if at all; of a turbulent one, whose laws differ by a fifth.
+_POOR = {True: 0.8, False: 0.7}
+_LENIENCE = 0.08  # on those, where the shortfall is clearly a constant resistance
 _EXPONENTS = np.linspace(0.0, 1.4, 141)
 _AS_PUBLISHED = 0.15  # in the logarithm of a film
 _TURBULENT = 1e4  # the Re by which any straight tube is
 _FACTORS = (0.5, 2.0)  # on the annulus's law
+_FILM = "alpha_tube_w_m2k"
 
 
 @dataclass(frozen=True)
@@ -75,16 +79,16 @@ def check_fouling(rig: Rig, errors: Propagation, evidence: Evidence) -> Iterator
     points, rows = evidence.points, evidence.rows
     if not len(rows) or (published := _published_film(rig, points, rows)) is None:
         return
-    ratio = points["alpha_tube_w_m2k"][rows] / published
+    ratio = points[_FILM][rows] / published
     if not np.isfinite(ratio).all() or np.median(ratio) > 1 - MATTERS:
         return
-    wall, duct = points.exchanger.surface.wall, points.exchanger.surface.tube
-    assert wall and duct
+    wall = points.exchanger.surface.wall
+    assert wall is not None
     cure = (
         'Clean the tube; or state it as method.fouling, or measure it with fouling = "fit" on '
         "points that vary both flows."
     )
-    film = wall.ratio / points["alpha_tube_w_m2k"][rows]
+    film = wall.ratio / points[_FILM][rows]
     left = _constant(errors, evidence, published)
     if left and (left / film).max() > MATTERS:
         message = (
@@ -93,23 +97,60 @@ def check_fouling(rig: Rig, errors: Propagation, evidence: Evidence) -> Iterator
             f"stated, and it makes the tube's film {extent(100 * left / film, '.0f')} % low. {cure}"
         )
         yield Cause(finding("fouling", message, evidence.numbers))
+    else:
+        yield from _poor_film(errors, evidence, ratio, film, cure)
+
+
+def _poor_film(
+    errors: Propagation, evidence: Evidence, ratio: Array, film: Array, cure: str
+) -> Iterator[Cause | Finding]:
+    """A film, of resistance `film`, that is only this `ratio` of a law that can be trusted.
+
+    It is fouling unless a lower level of that law explains it better than a constant does.
+    """
+    points, rows, numbers = evidence.points, evidence.rows, evidence.numbers
+    surface, condenses = points.exchanger.surface, points.exchanger.service.changing == "tube"
+    assert surface.tube is not None
+    left, law = film * (1 - ratio), film * ratio
+    off_level = (film - law * (film @ law) / (law @ law)).std()
+    clear = len(rows) >= _LEAST_FOR_LEVEL and left.std() < off_level / 2
+    changes = errors.changes(lambda at: np.log(at[_FILM][numbers]), numbers)
+    # Points that follow the law so well leave no doubt of its shape.
+    doubts = (each for name, each in changes.items() if not (clear and name.startswith("film_")))
+    doubt = COVERAGE * np.sqrt(sum(np.nan_to_num(each) ** 2 for each in doubts))
+    # A lumped study's budget lacks the march's own error, so its film must be poor as well.
+    best = ratio * np.maximum(errors.points[_FILM][numbers] / points[_FILM][rows], 1.0)
+    poor = np.log(best) < np.minimum(np.log(_POOR[condenses] + _LENIENCE * clear), -doubt)
+    if not condenses:
+        trusted = points.exchanger.service.changing is None and surface.plain
+        poor &= trusted & (turbulence(points["re_tube"][rows], surface.tube) == 1)
+    if poor.mean() < 0.5:
         return
-    single = points.exchanger.service.changing is None and points.exchanger.surface.plain
-    doubts = errors.changes(
-        lambda at: np.log(at["alpha_tube_w_m2k"][evidence.numbers]), evidence.numbers
+    message = (
+        f"The tube's film is only {extent(100 * ratio, '.0f')} % of "
+        f"{SHAH.source if condenses else 'that of a smooth tube'}, as if {np.median(left):.1e} "
+        "m2 K/W were left over on the outer area. "
     )
-    doubt = COVERAGE * np.sqrt(sum(np.nan_to_num(each) ** 2 for each in doubts.values()))
-    poor = (np.log(ratio) < np.minimum(np.log(_POOR), -doubt)) & (
-        turbulence(points["re_tube"][rows], duct) == 1
-    )
-    if single and poor.mean() >= 0.5:
+    others = f"{'air in the vapour' if condenses else 'a poor film'}, or a poor annulus film"
+    constant = span(law) < _LEAST_SPAN or left.std() < off_level
+    if constant and changes and len(rows) >= _LEAST_FOR_LEVEL:
+        message += f"That is fouling, or else {others}. {cure}"
+        yield Cause(finding("fouling", message, numbers))
+    else:
+        message += f"These points cannot tell fouling from {others}. {cure}"
+        yield finding("low-film", message, numbers, "note")
+
+
+def unmeasured_fouling(points: Points, rows: Index) -> Iterator[Cause]:
+    """Fouling that was to be fitted in a boiling tube, where no law can stand in for the fit."""
+    exchanger = points.exchanger
+    if exchanger.fits_fouling and exchanger.service.settings.get("tube") == "boiling inside":
         message = (
-            f"The tube's film is only {extent(100 * ratio[poor], '.0f')} % of a smooth tube's, as "
-            f"if {np.median((film * (1 - ratio))[poor]):.1e} m2 K/W were left over on the outer "
-            "area. These points cannot tell fouling from a poor film, or from an annulus film far "
-            f"below its law. {cure}"
+            'fouling = "fit" cannot part fouling from a boiling film, which need not change with '
+            "the flow, so the film holds whatever there is. Run the tube with liquid and vary "
+            "both flows to measure it, then state it as method.fouling."
         )
-        yield finding("low-film", message, evidence.numbers, "note")
+        yield Cause(finding("fouling", message, rows))
 
 
 def _published_film(rig: Rig, points: Points, rows: Index) -> Array | None:
@@ -120,7 +161,7 @@ def _published_film(rig: Rig, points: Points, rows: Index) -> Array | None:
     if service.changing == "tube":
         return films_by([SHAH], rig, points, rows)[0] if service.hot == "tube" else None
     nu = by_regime(points["re_tube"][rows], points["pr_tube"][rows], duct, True)
-    return as_array(nu * points["alpha_tube_w_m2k"][rows] / points["nu_tube"][rows])
+    return as_array(nu * points[_FILM][rows] / points["nu_tube"][rows])
 
 
 def _constant(errors: Propagation, evidence: Evidence, published: Array) -> float | None:
@@ -131,7 +172,7 @@ def _constant(errors: Propagation, evidence: Evidence, published: Array) -> floa
     )
     if len(rows) < _LEAST_POINTS or min(span(outer), span(published)) < _LEAST_SPAN:
         return None
-    conduction = points["alpha_tube_w_m2k"][rows] / points["nu_tube"][rows]
+    conduction = points[_FILM][rows] / points["nu_tube"][rows]
     powers = (re / np.median(re)) ** _EXPONENTS[:, np.newaxis]
     centred, duct = (re / np.median(re)) ** -0.7, points.exchanger.surface.tube
     shapes = [published * centred, conduction * pr**0.3, conduction * pr**0.4]

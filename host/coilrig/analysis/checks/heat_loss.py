@@ -40,9 +40,8 @@ def check_heat_loss(errors: Propagation) -> Iterator[Cause | Finding]:
     left = _rms(share - loss * pattern)
     changes = errors.changes(lambda nudged: _missing(nudged)[rows], rows).values()
     doubt = COVERAGE * np.sqrt(sum((change / duty) ** 2 for change in changes) + 0 * duty)
-    beyond = (np.abs(share) > np.maximum(doubt, _LEAST_SHARE)) | points.flagged(Flag.HEAT_BALANCE)[
-        rows
-    ]
+    least = np.fmin(_LEAST_SHARE, 2 * MATTERS * _film_share(points)[rows])  # a mean duty takes half
+    beyond = (np.abs(share) > np.maximum(doubt, least)) | points.flagged(Flag.HEAT_BALANCE)[rows]
     total = loss + exchanger.heat_loss * bool(model_of(exchanger))
     if not (
         beyond.mean() >= 1 / 3
@@ -73,6 +72,14 @@ def _excess(points: Points) -> Array:
     if points.exchanger.service.changing == "annulus":
         return as_array(points["t_sat_c"] - room)
     return as_array((points["t_annulus_in"] + points.quantity("t_annulus_out")) / 2 - room)
+
+
+def _film_share(points: Points) -> Array:
+    """Of the whole resistance, or NaN. The smaller it is, the more an error of duty moves it."""
+    wall, film = points.exchanger.surface.wall, points.results.get("alpha_tube_w_m2k")
+    if wall is None or film is None:
+        return np.full(len(points.mask), np.nan)
+    return as_array(wall.ratio * points["u_w_m2k"] / film)
 
 
 def _missing(points: Points) -> Array:

@@ -22,7 +22,7 @@ _QUICK = Model(cells=16, tolerance=1e-4)
 _LEVEL = replace(_QUICK, pressure_drop=False)
 _REFUSED = Flag.ZONE_LENGTH | Flag.FILM_RESISTANCE
 _MOST_FALL = 0.10  # of Tsat, over the driving difference
-_LEAST_OF_U = 0.01  # a gap in the whole resistance that is no more than the laws' rounding
+_LEAST_OF_U = 0.01  # of the whole resistance: what any readings are off by, where no limit says
 _USE_MARCHING = "analyze with --method marching"
 
 
@@ -60,9 +60,6 @@ class Remarch:
         fall = marched.results.get("t_sat_fall_k", np.zeros(len(self.rows)))
         steep = np.abs(fall) > _MOST_FALL * self._points["lmtd_k"][self.rows]
         apart = self._apart(whole, self._lumped)
-        if apart.any() and not self._changes:  # the film's shape along the tube is only a guess
-            uniform = self._march(replace(_QUICK, local_film=False))
-            apart &= self._apart(_film_resistance(uniform), self._lumped)
         refused = self._changes & marched.usable & self._points.flagged(_REFUSED)[self.rows]
         failed = self._changes & ~marched.has_u & ~choked & (self._lumped > 0)
 
@@ -94,7 +91,7 @@ class Remarch:
         gap = np.abs(np.log(np.maximum(marched, lumped / np.e) / lumped))
         of_u = np.abs(marched - lumped) * self._points["u_w_m2k"][self.rows]
         beyond = gap > np.maximum(np.log1p(MATTERS), self._expanded)
-        return np.asarray((lumped > 0) & beyond & (of_u > _LEAST_OF_U))
+        return np.asarray((lumped > 0) & beyond & ((of_u > _LEAST_OF_U) | (self._expanded > 0)))
 
     def _cause(self, code: str, where: Mask, text: str) -> Cause:
         rows, among = self.rows[where], f" of {len(self.rows)} sampled" * bool(len(self._unseen))
@@ -136,6 +133,7 @@ class Remarch:
             law = self._points.exchanger.zone_film.source
             why = f"this method takes one film in each zone, and {law} for the liquid's"
             coiled = self._points.exchanger.surface.dimensions.coil_diameter
+            why += ", which has no thermal entry" * (not coiled)
             cure = 'set method.zone_film = "manlapaz-churchill"' if coiled else ""
             cure = cure if cure and "Manlapaz" not in law else "keep the single-phase zones short"
         found = "; ".join(parts) or "a march along the tube finds no room for the film"

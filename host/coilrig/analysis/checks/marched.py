@@ -1,10 +1,13 @@
 """What is doubtful about points that were reduced by marching."""
 
 from collections.abc import Iterator
+from math import hypot
 
 import numpy as np
 
 from coilrig.analysis.checks.causes import MATTERS, Cause
+from coilrig.analysis.fitting.correlation import Fit
+from coilrig.analysis.fitting.two_phase import lacks_form
 from coilrig.analysis.points.findings import Finding, extent, finding, named_points
 from coilrig.analysis.points.reduction import Points
 from coilrig.analysis.uncertainty.budgets import Budgets, standard
@@ -88,3 +91,18 @@ def check_marched(points: Points, budgets: Budgets) -> Iterator[Cause | Finding]
                 "(method.wall_face)."
             )
             yield about("wall-temperature", odd, text)
+
+
+def check_joint_form(joint: Fit | None, points: Points) -> Iterator[Finding]:
+    if not (joint and joint.sound and lacks_form(points.exchanger)):
+        return
+    budget = joint.estimate.budget(joint.gradient("annulus_factor"))
+    form = COVERAGE * hypot(*(size for name, size in budget.items() if name.startswith("form_")))
+    if form > 2 * MATTERS:
+        message = (
+            "A two-phase film follows the pressure or the heat flux as well as Re. The joint fit "
+            f"lays that on its annulus factor, which may be off by {100 * form:.0f} % for this "
+            "alone, and its tube film by more. Quote the energy-balance fit, and test the "
+            "annulus's law with liquid in the tube, or by t_wall."
+        )
+        yield finding("joint-form", message, level="note")

@@ -117,6 +117,6 @@ def _instruments(analysis: Analysis, limits: Limits) -> Iterator[str]:
             f"Shares of its variance: {shares}."
         )
         for entry in sources:
-            if entry.source == summary.improve_first and not limits.lacking:
+            if entry.source == summary.improve_first and entry.share > 0.05 and not limits.lacking:
                 rest = percent(summary.coverage_factor * entry.relative_standard_without)
                 yield f"Improve {entry.source} first: without its error, ± {rest} would remain."
