@@ -63,5 +63,8 @@ def test_a_clean_install_does_the_main_jobs(package, tmp_path):
     assert len(json.loads(run(coilrig, "analyze", table, *options, cwd=tmp_path))["points"]) == 33
     assert (tmp_path / "out/report.html").is_file()
 
+    run(coilrig, "init", "--preset", "air-heater", cwd=tmp_path)  # which needs CoolProp
+    assert json.loads(run(coilrig, "plan", "--rig", "rig.toml", "--json", cwd=tmp_path))["workable"]
+
     run(coilrig, "flash", "--to-dir", "tree", "--rig", "helical-condenser", cwd=tmp_path)
     assert {"main.py", "config.json", "bundle.bin"} <= {p.name for p in tmp_path.glob("tree/*")}
