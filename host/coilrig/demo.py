@@ -48,6 +48,16 @@ class Conditions:
 
 
 @dataclass(frozen=True)
+class Reached:
+    """What reconciling gained. The uncertainties are typical expanded ones, as shares."""
+
+    before: float
+    after: float
+    assumption: str | None
+    joint: float | None  # of the joint fit's Nu
+
+
+@dataclass(frozen=True)
 class Outcome:
     """What concerns the push is None where the result has no fit to send."""
 
@@ -65,9 +75,10 @@ class Outcome:
     conditions: Conditions | None = None
     recovery: Recovery | None = None
     not_pushed: str | None = None  # why
+    reached: Reached | None = None
 
     def document(self) -> dict[str, Any]:
-        """The last three are left out where they have nothing to say."""
+        """The last four are left out where they have nothing to say."""
         unsaid = {each.name for each in fields(self) if each.default is None}
         return {k: v for k, v in asdict(self).items() if v is not None or k not in unsaid}
 
@@ -118,6 +129,7 @@ def run_demo(
         result=str(out / "result.json"),
         report=str(report) if report.exists() else None,
         not_pushed=not_pushed,
+        reached=_reached(document.get("reconciliation") or {}),
     )
     if plant.effects or device.sensors.biases or not_pushed or not correlation:
         conditions = _conditions(device, document)
@@ -184,6 +196,13 @@ def _conditions(device: EmulatedDevice, document: Mapping[str, Any]) -> Conditio
         bool((document["correlation"] or {}).get("apparent")),
         [code for code in dict.fromkeys(codes) if code != "emulated-data"],
     )
+
+
+def _reached(record: Mapping[str, Any]) -> Reached | None:
+    if not (record.get("applied") and record["before"] and record["after"]):
+        return None
+    joint = next((band["typical"] for band in record["bands"] if band["fit"] == "joint"), None)
+    return Reached(record["before"], record["after"], record.get("assumption"), joint)
 
 
 def _constants(law: Any) -> dict[str, float]:

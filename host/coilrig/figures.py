@@ -1,9 +1,9 @@
 """The report's figures on matplotlib's own Axes, to restyle, combine and save.
 
-Each function takes an analysis, draws on `ax` or else on a new pyplot figure, and returns the
-Axes. Your rcParams apply. `name` chooses among several figures of a kind by their files' names,
-such as "correlation-annulus". A figure of several panels returns the top one; `panel`, counted
-from 0, draws one alone, and `ax` takes only one.
+Each function takes an analysis (`plan` a plan), draws on `ax` or else on a new pyplot figure, and
+returns the Axes. Your rcParams apply. `name` chooses among several figures of a kind by their
+files' names, such as "correlation-annulus". A figure of several panels returns the top one;
+`panel`, counted from 0, draws one alone, and `ax` takes only one.
 """
 
 from typing import TYPE_CHECKING
@@ -12,6 +12,7 @@ if TYPE_CHECKING:  # nothing slow is imported until a figure is asked for
     from matplotlib.axes import Axes
 
     from coilrig.analysis.result.analysis import Analysis
+    from coilrig.prediction.plan.records import Plan
 
 __all__ = [
     "alpha",
@@ -24,6 +25,7 @@ __all__ = [
     "methods",
     "overall",
     "parity",
+    "plan",
     "profile",
     "residuals",
     "time_series",
@@ -124,6 +126,13 @@ def distillate(analysis: "Analysis", ax: "Axes | None" = None) -> "Axes":
 def dynamics(analysis: "Analysis", ax: "Axes | None" = None, *, panel: int | None = None) -> "Axes":
     """The single-cell model under the recorded inlets, beside the recorded outlets."""
     return _show("dynamics", analysis, ax, panel=panel)
+
+
+def plan(plan: "Plan", ax: "Axes | None" = None) -> "Axes":
+    """The uncertainty that each single change of a plan would reach."""
+    from coilrig.views.plan_figure import plot_plan
+
+    return plot_plan(plan, ax)
 
 
 def _show(

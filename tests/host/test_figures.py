@@ -36,7 +36,7 @@ def pyplot():
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("name", figures.__all__)
+@pytest.mark.parametrize("name", [name for name in figures.__all__ if name != "plan"])
 def test_each_figure_draws_on_the_axes_given_and_changes_no_setting(name, ax):
     before = dict(matplotlib.rcParams.copy())
     assert getattr(figures, name)(SHAPES[HAVING.get(name, "condenser-log")](), ax) is ax

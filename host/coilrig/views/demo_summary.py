@@ -13,6 +13,7 @@ def demo_summary(outcome: Mapping[str, Any]) -> str:
     paragraphs = [
         [f"Found {outcome['points']} steady points."],
         *_recovery(outcome),
+        *_reached(outcome),
         *_push(outcome),
         files,
     ]
@@ -46,6 +47,17 @@ def _recovery(outcome: Mapping[str, Any]) -> list[list[str]]:
     if conditions["warnings"]:
         lines.append(f"It warns of {', '.join(conditions['warnings'])}; the report says why.")
     return [table, lines]
+
+
+def _reached(outcome: Mapping[str, Any]) -> list[list[str]]:
+    if not (reached := outcome.get("reached")):
+        return []
+    lines = ["Reconciling took the uncertainty from {before:.1%} to {after:.1%}.".format(**reached)]
+    if reached["assumption"]:
+        lines.append(f"In those figures {reached['assumption']}.")
+    if reached["joint"]:
+        lines.append(f"The joint fit measures both films, and gives Nu to {reached['joint']:.1%}.")
+    return [lines]
 
 
 def _push(outcome: Mapping[str, Any]) -> list[list[str]]:

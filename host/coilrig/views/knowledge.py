@@ -98,10 +98,9 @@ def expanded(result: Result, limits: Limits, key: str) -> Array:
 
 
 def typical_uncertainty(result: Result) -> float:
-    """Expanded and relative, of the headline result: a root mean square over the points."""
-    summary = result.uncertainty
-    parts = [entry.relative_standard for entry in summary.sources]
-    return summary.coverage_factor * float(np.hypot.reduce(parts, initial=0.0))
+    """Expanded and relative, of the headline result: the median over the points."""
+    shares = budgets.relative_expanded(result.points.reduced, result.points.budgets)
+    return float(np.median(shares)) if len(shares) else np.nan
 
 
 def why_apparent(fit: Correlation) -> str:

@@ -48,7 +48,7 @@ def _expected(plan: Plan) -> Iterator[str]:
     best, worst = (share(end(found.points)) for end in (np.nanmin, np.nanmax))
     how = ", reconciled" * found.reconciled
     yield f"{name}{how}: typically {share(found.typical)}, from {best} to {worst}."
-    if any(each["code"] == "choked" for each in plan.warnings):
+    if plan.apparent:
         yield "These figures, and those below, are of an apparent film: see above."
     leading = [f"{name} {100 * part:.0f} %" for name, part in found.sources.items() if part > 0.03]
     yield f"Shares of its variance: {', '.join(leading)}."

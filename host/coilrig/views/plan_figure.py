@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from coilrig.prediction.plan.records import Plan
 from coilrig.views.reconciliation import result_name
 
-_WIDTH_IN, _ROW_IN, _MARGIN_IN = 7.0, 0.42, 1.1
+_WIDTH_IN, _ROW_IN, _MARGIN_IN = 7.0, 0.42, 1.4
 _LABEL_CHARACTERS = 44
 
 
@@ -18,8 +18,9 @@ def plot_plan(plan: Plan, ax: Axes | None = None) -> Axes:
     rows = [(each.change, each.forecast) for each in plan.improvements]
     rows.append(("as it is", plan.expected))
     if ax is None:
-        size = _WIDTH_IN, _MARGIN_IN + _ROW_IN * len(rows)
-        ax = Figure(figsize=size, layout="constrained").add_subplot()
+        from matplotlib import pyplot
+
+        ax = pyplot.figure(figsize=_size(plan), layout="constrained").add_subplot()
     typical = [100 * (found.typical or float("nan")) for _, found in rows]
     colours = ["#0072b2"] * (len(rows) - 1) + ["0.6"]
     name = result_name(plan.key)
@@ -33,13 +34,19 @@ def plot_plan(plan: Plan, ax: Axes | None = None) -> Axes:
     if plan.expected.typical is None:
         ax.text(0.5, 0.5, "no limits of error are stated", ha="center", transform=ax.transAxes)
     ax.set_yticks(range(len(rows)), [fill(words, _LABEL_CHARACTERS) for words, _ in rows], size=8)
-    ax.set(xlabel="expected uncertainty at 95 %, ± %", xlim=(0, None), ylim=(len(rows) - 0.4, -0.6))
+    label = "expected uncertainty at 95 %, ± %" + "\nof an apparent film" * plan.apparent
+    label += "\nThe campaign cannot work as planned." * (not plan.workable)
+    ax.set(xlabel=label, xlim=(0, None), ylim=(len(rows) - 0.4, -0.6))
     ax.spines[["top", "right"]].set_visible(False)
     ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, fontsize=8)
     return ax
 
 
 def save_plan(plan: Plan, path: Path) -> None:
-    figure = plot_plan(plan).figure
-    assert isinstance(figure, Figure)
+    figure = Figure(figsize=_size(plan), layout="constrained")
+    plot_plan(plan, figure.add_subplot())
     figure.savefig(path, dpi=200)
+
+
+def _size(plan: Plan) -> tuple[float, float]:
+    return _WIDTH_IN, _MARGIN_IN + _ROW_IN * (len(plan.improvements) + 1)

@@ -8,6 +8,10 @@ from coilrig.analysis.result.reconciled import Reconciliation
 BIAS_HEADERS = ("sensor", "unit", "limit", "estimated bias", "u before", "u after")
 
 _FITS = {"correlation": "Energy-balance fit", "joint": "Joint fit"}
+_WIDER = (
+    "it counts a heat loss or a misfit that the limits leave out, or the corrected readings "
+    "make the result more sensitive"
+)
 _WORTHWHILE = 0.95  # of the uncertainty as it is
 
 
@@ -45,7 +49,8 @@ def bias_rows(record: Reconciliation | None) -> list[tuple[str, ...]]:
 
 
 def _by(record: Reconciliation) -> str:
-    return " and ".join(TITLES[name] for name in record.redundancy)
+    *others, last = (TITLES[name] for name in record.redundancy)
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def _outlook(record: Reconciliation) -> str:
@@ -54,16 +59,13 @@ def _outlook(record: Reconciliation) -> str:
     if record.suspects:
         return (
             "The redundant measurements disagree beyond the limits of error "
-            f"({', '.join(record.suspects)}); --reconcile warns of how."
+            f"({', '.join(record.suspects)}); with --reconcile, gross-error says how."
         )
     if not (before and after):
         cure = f": {record.advice}" if record.advice else ""
-        return f"With no balance to hold, --reconcile would gain nothing yet{cure}."
+        return f"With no balance to hold, --reconcile gains nothing yet{cure}."
     if after * _WORTHWHILE > before:
-        return (
-            f"--reconcile would widen {name} from {share(before)} to {share(after)}, as it counts "
-            "the heat that the annulus may lose."
-        )
+        return f"--reconcile would widen {name} from {share(before)} to {share(after)}: {_WIDER}."
     if after > _WORTHWHILE * before:
         return f"--reconcile would leave {name} at {share(after)}{more}."
     return f"--reconcile would narrow {name} from {share(before)} to {share(after)}{more}."
@@ -71,12 +73,15 @@ def _outlook(record: Reconciliation) -> str:
 
 def _found(record: Reconciliation) -> Iterator[str]:
     rests = f" Here {record.assumption}." if record.assumption else ""
+    if record.after is None:
+        yield f"Reconciled by {_by(record)}, but no point has {result_name(record.key)}."
+        return
     yield (
         f"Reconciled by {_by(record)}: {result_name(record.key)} is typically "
         f"{share(record.after)}, against {share(record.before)} before.{rests}"
     )
-    if (record.after or 0) > (record.before or 0):
-        yield "It is wider, as it counts a heat loss or a misfit that the limits alone leave out."
+    if record.before and record.after * _WORTHWHILE > record.before:
+        yield f"It is wider: {_WIDER}."
     for band in record.bands:
         whose = f" of {band.solution}" if band.solution else ""
         rests = f", where {band.assumption}" if band.assumption else ""

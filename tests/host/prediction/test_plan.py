@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import coilrig
-from coilrig import CoilrigError
+from coilrig import CoilrigError, figures
 from coilrig.cli.output import console
 from coilrig.rig.loader import PRESETS, parse_rig, preset_text
 from coilrig.views.plan import print_plan
-from coilrig.views.plan_figure import plot_plan
 from tests.host.analysis import campaigns
 from tests.host.analysis.biased import WEIGHED, expanded, read, rig, weighed
 from tests.host.analysis.campaigns import edited_rig
@@ -67,9 +67,9 @@ def test_it_foresees_a_liquid_rig_from_a_published_law():
 
 def test_weighing_the_condensate_ranks_first():
     changes = preset().improvements
-    figures = [each.forecast.typical for each in changes]
+    reached = [each.forecast.typical for each in changes]
     assert "weigh the condensate" in changes[0].change
-    assert figures == sorted(figures)
+    assert reached == sorted(reached)
     assert {"match", "instrument", "range"} <= {each.kind for each in changes}
     assert (
         changed("range").correlation.constants["b"]
@@ -153,9 +153,31 @@ def test_without_limits_the_uncertainty_is_unknown(capsys):
 
 
 def test_the_figure_has_a_bar_for_each_change():
-    bars = [bar.get_width() for bar in plot_plan(preset()).patches]
-    figures = [each.forecast.typical for each in preset().improvements]
-    assert bars == pytest.approx(100 * np.array([*figures, preset().expected.typical]))
+    ax = figures.plan(preset(), Figure().subplots())
+    reached = [each.forecast.typical for each in preset().improvements]
+    bars = [bar.get_width() for bar in ax.patches]
+    assert bars == pytest.approx(100 * np.array([*reached, preset().expected.typical]))
+    assert "cannot work" in ax.get_xlabel()
+
+
+@pytest.mark.extended
+def test_an_evaporator_is_warned_of_its_bare_shell_and_its_apparent_film():
+    plan = preset("helical-evaporator")
+    hot = (plan.points["t_annulus_in"] + plan.points["t_annulus_out"]) / 2
+    share = 100 * 10 * np.pi * 0.019 * 3.0 * (hot - 20) / plan.points["q_w"]
+    (message,) = (each["message"] for each in plan.warnings if each["code"] == "heat-loss")
+    assert float(message.split(" % ")[0].split()[-1]) == pytest.approx(share.max(), abs=1)
+    assert plan.apparent
+    assert not warned(preset("double-pipe"), "heat-loss")
+
+
+@pytest.mark.extended
+def test_a_rig_that_marches_between_two_taps_is_not_told_to():
+    narrow = ("16 mm", "13 mm"), ("18 mm", "15 mm"), ("23 mm", "20 mm")
+    assert not warned(coilrig.plan(edited_rig("steam-condenser", *narrow)), "pressure-drop")
+    lumped = coilrig.plan(edited_rig("steam-condenser", *narrow, ('"marching"', '"consistent"')))
+    (message,) = (each["message"] for each in lumped.warnings if each["code"] == "pressure-drop")
+    assert message.endswith(". Use the marching method.")
 
 
 @pytest.mark.parametrize(

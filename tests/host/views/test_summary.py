@@ -71,6 +71,8 @@ def test_reconciling_is_offered_and_then_shown():
     assert "--reconcile would narrow" in summary(SHAPES["redundant"]())
     text = summary(SHAPES["reconciled"]())
     assert "Reconciled by" in text
+    first, second = re.findall(r"is\s+typically\s+±\s+([\d.]+)", text)
+    assert first == second
     assert re.search(r"^ *p_tube +\S+ +± ", text, re.M)
 
 

@@ -88,15 +88,13 @@ class Estimate:
         self.unknowns += list(unknowns.slopes(rig, raw.inputs, self.unknowns, usable))
         self.loss = unknowns.expected_loss(rig, raw)
         if duties:
-            self.unknowns.append(unknowns.heat_loss(raw, self.loss.standard))
+            self.unknowns += unknowns.losses(raw, self.loss)
         self.names = [source.name for source in self.unknowns]
         self._priors = np.ones(len(self.unknowns))
         self._causes = unknowns.causes(self.names, raw.inputs)
         self._is_loss = np.array([name == HEAT_LOSS for name in self.names], np.bool_)
         # The unknown loss is the departure from the stated one, which every balance starts from.
-        self._stated = np.where(
-            self._is_loss, (self.loss.stated or 0.0) / (self.loss.standard or 1), 0.0
-        )
+        self._stated = self._is_loss * (self.loss.stated or 0.0) / (self.loss.standard or 1)
 
         self._solve([])
         if self.checks and (suspects := self._suspects()):
@@ -104,6 +102,9 @@ class Estimate:
             self.checks = []
             self._drop(Misfit(NO_HEAT, suspects, True, spreads), [])
         held = [saturation] if saturation and self._holds(saturation, [], rounds=0) else []
+        cold = saturation and not held and (self.misfits[-1].found < 0).any()
+        # What a balance that was left out casts on the readings.
+        self.doubts = [unknowns.air(raw, saturation)] if saturation and cold else []
         if duties:
             if saturation and not held and balances.condensate(exchanger):
                 # The vapour may well be superheated, which adds to what the condensate gave up.
@@ -117,7 +118,11 @@ class Estimate:
 
     @property
     def applied(self) -> Array:
-        """A heat loss is no error of a reading, so none is corrected for it."""
+        """A heat loss is no error of a reading, so none is corrected for it.
+
+        The few watts by which an unmeasured room changes it are let through. They are mostly
+        noise, and holding them back would part the two duties again.
+        """
         return np.where(self._is_loss, 0.0, self.system.solution)
 
     def spread(self, system: System) -> Array:
@@ -139,7 +144,8 @@ class Estimate:
             if source.shares or held & source.moves.keys()
         ]
         means = unknowns.moved(self.operating.means, self.unknowns, self.applied)
-        return replace(self.operating, means=means, errors=self._errors()), sources + self.others
+        corrected = replace(self.operating, means=means, errors=self._errors())
+        return corrected, [*sources, *self.doubts, *self.others]
 
     def _errors(self) -> dict[str, Array]:
         """With the scatter that the balances show, laid to the readings that have no window."""

@@ -34,16 +34,22 @@ class Gain:
         return self._expanded(Sensitivity(self._result, raw.means), stated, raw.errors)
 
     def after(self, system: System) -> float:
-        return self._expanded(self._corrected, self._estimate.spread(system), self._errors)
+        at = self._corrected
+        doubted = np.sum(at.design(self._estimate.doubts) ** 2, axis=1)
+        return self._expanded(at, self._estimate.spread(system), self._errors, doubted)
 
-    def effect(self, sizes: Array) -> float:
-        """Of these values of the unknowns."""
-        design = self._corrected.design(self._estimate.unknowns)
-        return self._median(self._corrected, np.abs(design @ sizes))
+    def effect(self, sizes: Array, **moves: Array) -> float:
+        """Of these values of the unknowns, and of these moves of readings besides."""
+        at = self._corrected
+        moved = sum(at.by[name] * move for name, move in moves.items())
+        return self._median(at, np.abs(at.design(self._estimate.unknowns) @ sizes + moved))
 
-    def _expanded(self, at: Sensitivity, spread: Array, errors: Mapping[str, Array]) -> float:
+    def _expanded(
+        self, at: Sensitivity, spread: Array, errors: Mapping[str, Array], more: Array | float = 0
+    ) -> float:
         design = at.design(self._estimate.unknowns)
-        variance = np.sum(design @ spread * design, axis=1) + at.variance(errors) + self._rest
+        variance = np.sum(design @ spread * design, axis=1) + at.variance(errors)
+        variance += self._rest + more
         return COVERAGE * self._median(at, np.sqrt(variance))
 
     def _median(self, at: Sensitivity, values: Array) -> float:

@@ -70,7 +70,7 @@ def _head(
     estimate: Estimate, result: Result, before: float | None, after: float | None
 ) -> Reconciliation:
     names = list(dict.fromkeys(block.name for block in estimate.system.blocks))
-    advice = wording.advice(estimate)
+    advice = wording.advice(estimate, result)
     return Reconciliation(False, result.uncertainty.key, before, after, names, advice)
 
 
@@ -82,7 +82,7 @@ def _stated(result: Result) -> float | None:
 def _gain(estimate: Estimate, result: Result, rows: Index) -> Gain:
     points, key = result.points.reduced, result.uncertainty.key
     budget, rest = result.points.budgets[key], np.zeros(len(result.points))
-    known = {*estimate.names, SCATTER}
+    known = {*estimate.names, *(source.name for source in estimate.doubts), SCATTER}
     for name in budget.keys() - known:
         rest += np.nan_to_num(budget[name] / points[key]) ** 2
     return Gain(estimate, key, stated_rows(points)[rows], rest[rows])
@@ -102,7 +102,10 @@ def _balances(estimate: Estimate, gain: Gain) -> Iterator[HeldBalance]:
         elif name == SATURATION:
             signature = system.signature(name)
             hidden = sqrt(DETECTED) * system.explain(signature).standard
-            effect = gain.effect(hidden * system.response(signature))
+            sizes, pressure = hidden * system.response(signature), equations.balance.sides[1]
+            # Superheat leaves the pressure as the truth, and air the thermometer.
+            air = {pressure: hidden / equations.sensitivity.by[pressure]}
+            effect = max(gain.effect(sizes), gain.effect(sizes, **air))
             record = held(name, "K", equations.rows, scatter)
             yield replace(record, hidden=hidden, hidden_effect=effect)
     if estimate.checks:

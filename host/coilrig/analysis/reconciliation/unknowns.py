@@ -10,18 +10,20 @@ from coilrig.analysis.points import sensors
 from coilrig.analysis.points.reduction import Points
 from coilrig.analysis.reconciliation.balances import Balance, Columns
 from coilrig.analysis.uncertainty.propagation import SLOPE, Source, reading_source
-from coilrig.physics.arrays import Array, as_array
+from coilrig.physics.arrays import ZERO_CELSIUS, Array, as_array
 from coilrig.rig.flows import ROOM_C
 from coilrig.rig.model import Rig
 from coilrig.rig.quantities import MEASURED
 
-HEAT_LOSS = "heat_loss"
+HEAT_LOSS, ROOM, AIR = "heat_loss", "room", "air"
 REACH_K = 50.0  # over which a thermometer's error may change by its whole limit
 
+_IN, _OUT = "t_annulus_in", "t_annulus_out"
 _LEAST_TILT = 0.02  # a smaller one is not worth two more reductions
 _BARE = 10.0  # W/(m2 K) from a bare shell to still air, radiation included
 _SHELL_OVER_BORE, _SHELL_OVER_TUBES = 1.2, 2.0  # the shell's outside, where it is not stated
 _STATED, _INSULATED = 0.25, 0.1  # a stated loss is good to this share of it, or of a bare shell's
+_ROOM_K = 5.0  # the standard uncertainty of a room that is not measured
 _USUAL_U = 1000.0  # W/(m2 K), to guess the area of an exchanger of unknown size
 
 
@@ -97,19 +99,39 @@ def _bare_conductance(points: Points) -> float:
     return _BARE * _SHELL_OVER_TUBES * area
 
 
-def heat_loss(points: Points, conductance: float) -> Source:
-    """What the annulus would read if it did not lose `conductance` W/K to the room."""
-    columns, service = points.inputs, points.exchanger.service
-    room, duty = columns.get("t_ambient", as_array(ROOM_C)), points["q_annulus_w"]
-    room = np.where(np.isfinite(room), room, ROOM_C)
-    move: Array
+def losses(points: Points, loss: Loss) -> Iterator[Source]:
+    """Of the conductance; and of the room, where its temperature is not known."""
+    yield _lost(HEAT_LOSS, points, loss.standard * over_room(points))
+    if (unknown := np.isnan(points.inputs.get("t_ambient", np.nan))).any():
+        yield _lost(ROOM, points, max(loss.stated or 0, loss.standard) * _ROOM_K * unknown)
+
+
+def over_room(points: Points) -> Array:
+    """How much warmer the annulus is."""
+    columns, changes = points.inputs, points.exchanger.service.changing == "annulus"
+    shell = points["t_sat_c"] if changes else (columns[_IN] + points.quantity(_OUT)) / 2
+    return as_array(shell - np.nan_to_num(columns.get("t_ambient", np.nan), nan=ROOM_C))
+
+
+def _lost(source: str, points: Points, watts: Array) -> Source:
+    """What the annulus would read if it did not lose that to the room."""
+    columns, service, share = points.inputs, points.exchanger.service, watts / points["q_annulus_w"]
     if service.changing == "annulus":
         name, sign = "flow_annulus", -1 if service.hot == "annulus" else 1
-        move = sign * conductance * (points["t_sat_c"] - room) * columns[name] / duty
+        move = sign * share * columns[name]
     else:
-        name, t_in, t_out = "t_annulus_out", columns["t_annulus_in"], columns["t_annulus_out"]
-        move = conductance * ((t_in + t_out) / 2 - room) * np.abs((t_out - t_in) / duty)
-    return reading_source(HEAT_LOSS, {name: np.where(np.isfinite(move), move, 0.0)}, "normal")
+        name, move = _OUT, share * np.abs(columns[_OUT] - columns[_IN])
+    return reading_source(source, {name: np.where(np.isfinite(move), move, 0.0)}, "normal")
+
+
+def air(points: Points, saturation: Balance) -> Source:
+    """Where the vapour is colder than Tsat, it may be the thermometer that gives its pressure."""
+    thermometer, pressure = saturation.sides
+    line = points.exchanger.volatile.saturation_at_temperature(
+        points.inputs[thermometer] + ZERO_CELSIUS
+    )
+    short = np.fmin(line.pressure / 1e3 - points.inputs[pressure], 0.0)
+    return reading_source(AIR, {pressure: np.where(saturation.rows, short, 0.0)}, "normal")
 
 
 def moves(unknowns: Sequence[Source], sizes: Array) -> dict[str, Array]:

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from coilrig.analysis.points.findings import Finding, extent, finding, named_points
+from coilrig.analysis.points.no_heat import THERMOMETERS
 from coilrig.analysis.reconciliation import balances
 from coilrig.analysis.reconciliation.balances import DUTIES, NO_HEAT, SATURATION
 from coilrig.analysis.reconciliation.estimate import Estimate, Misfit
-from coilrig.analysis.reconciliation.unknowns import HEAT_LOSS
+from coilrig.analysis.reconciliation.unknowns import HEAT_LOSS, ROOM
 from coilrig.analysis.result.reconciled import Reconciliation
 from coilrig.analysis.result.records import Result
 from coilrig.analysis.uncertainty.propagation import SLOPE
@@ -27,6 +28,7 @@ TITLES = {
 MEASURED_FILM = "the annulus film is fitted too, and not taken from a correlation's level"
 
 _ALARMING = 2.0  # times the stated uncertainty, that an unseen departure may move the result
+_WORTH_A_CHECK = 0.1  # the thermometers' share of the variance
 _LOSS_SHOWN = 2.0  # standard uncertainties of its estimate
 _LOSS_MATTERS, _GAP_MATTERS = 0.01, 0.02  # of the duty
 
@@ -59,7 +61,7 @@ def assumption(estimate: Estimate, name: str) -> str:
 
 
 def _room(estimate: Estimate) -> str:
-    return "the room" if "t_ambient" in estimate.raw.inputs else f"a room at {ROOM_C:g} degC"
+    return "the room" if "t_ambient" in estimate.raw.inputs else f"a room near {ROOM_C:g} degC"
 
 
 def measuring(exchanger: Exchanger, name: str) -> str:
@@ -73,13 +75,14 @@ def measuring(exchanger: Exchanger, name: str) -> str:
     return f"measure the {MEASURED[name].label} ({name})"
 
 
-def advice(estimate: Estimate) -> str | None:
+def advice(estimate: Estimate, result: Result) -> str | None:
     exchanger = estimate.exchanger
     for name, lacking in estimate.unlimited.items():
         return f"state a limit of error for {', '.join(lacking)}, to use {TITLES[name]}"
     for name in balances.wanted(estimate.rig, exchanger, estimate.raw.inputs):
         return measuring(exchanger, name)
-    if estimate.operating.no_heat or estimate.rig.matched:
+    theirs = sum(x.share for x in result.uncertainty.sources if x.source in THERMOMETERS)
+    if estimate.operating.no_heat or estimate.rig.matched or theirs < _WORTH_A_CHECK:
         return None
     return "log a few minutes with no heat flow, and give them to --no-heat"
 
@@ -162,6 +165,9 @@ def _cause(estimate: Estimate, name: str, size: float) -> str:
     source = estimate.unknowns[estimate.names.index(name)]
     if name == HEAT_LOSS:
         return f"the annulus loses {_conductance(estimate, size)} to the room"
+    if name == ROOM:
+        way = "colder" if size > 0 else "warmer"
+        return f"the room is far {way} than {ROOM_C:g} degC (give t_ambient)"
     if not source.shares:
         return f"the gain of {' and '.join(source.moves)} is wrong"
     sensor, share = next(iter(source.shares.items()))

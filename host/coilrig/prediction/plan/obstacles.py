@@ -4,10 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from coilrig.analysis.checks.causes import MATTERS
 from coilrig.analysis.checks.fits import check_fits
 from coilrig.analysis.checks.knowledge import check_knowledge
 from coilrig.analysis.points import sensors
 from coilrig.analysis.points.findings import Finding, extent, finding
+from coilrig.analysis.points.reduction import Points
+from coilrig.analysis.reconciliation.unknowns import expected_loss, over_room
 from coilrig.analysis.study import Study
 from coilrig.analysis.uncertainty.propagation import COVERAGE
 from coilrig.physics.arrays import Array
@@ -36,6 +39,7 @@ def obstacles(setup: Setup, study: Study, found: Forecast) -> list[Finding]:
         *_beyond_span(setup),
         *_regimes(setup),
         *_small_rises(setup),
+        *_heat_loss(setup, study.points),
         *_vague_exponent(found),
         *(each for each in analysis if each["code"] in _FROM_ANALYSIS),
     ]
@@ -127,6 +131,25 @@ def _error_of_difference(setup: Setup, ends: list[str]) -> Array:
         if set(ends) <= set(group.channels):
             error = np.minimum(error, group.limit.difference / np.sqrt(3))
     return np.asarray(COVERAGE * error)
+
+
+def _heat_loss(setup: Setup, points: Points) -> Iterator[Finding]:
+    rig, model = setup.rig, setup.rig.model
+    if model.service.changing == "annulus" or not model.trusts("annulus"):
+        return
+    loss = expected_loss(rig, points)
+    if "flow_annulus" not in setup.measured or (loss.stated and rig.method.name == "marching"):
+        return
+    conductance = loss.standard if loss.stated is None else loss.stated
+    share = np.abs(conductance * over_room(points) / points["q_w"])
+    if (large := share > MATTERS).any():
+        text = (
+            f"{'a bare' if loss.stated is None else 'the'} shell would exchange "
+            f"{extent(100 * share[large], '.0f')} % of the duty with the room, which these "
+            "figures leave out. Insulate it, or state geometry.heat_loss and t_ambient and use "
+            "the marching method."
+        )
+        yield at_points("heat-loss", large, text)
 
 
 def _vague_exponent(found: Forecast) -> Iterator[Finding]:

@@ -60,12 +60,14 @@ def friction(rig: Rig, truth: Mapping[str, Array]) -> Iterator[Finding]:
             "whatever its uncertainty. Use a wider or shorter tube, or a higher pressure."
         )
         yield at_points("choked", choked, text)
+    lacking = [f"measure {x}" for x in ("p_tube", "p_tube_out") if x not in rig.channels]
+    lacking += ["use the marching method"] * (rig.method.name != "marching")
+    if not (cure := ", and ".join(lacking)):
+        return
+    cure = cure[0].upper() + cure[1:]
     if "t_sat_fall_k" in points.results:
         share = np.abs(points["t_sat_fall_k"]) / truth["lmtd_k"]
         if (steep := share > _FALL).any():
-            cure = "Measure p_tube_out" + ", and use the marching method" * (
-                rig.method.name != "marching"
-            )
             text = (
                 f"the pressure falls by {extent(drop[steep], '.2g')} kPa along the tube, and "
                 f"Tsat by {extent(100 * share[steep], '.0f')} % of the driving difference. {cure}."
@@ -76,6 +78,6 @@ def friction(rig: Rig, truth: Mapping[str, Array]) -> Iterator[Finding]:
         if (steep := share > _GAS_DROP).any():
             text = (
                 f"the gas loses {extent(100 * share[steep], '.0f')} % of its pressure along the "
-                "tube. Measure p_tube and p_tube_out, and use the marching method."
+                f"tube. {cure}."
             )
             yield at_points("pressure-drop", steep, text)

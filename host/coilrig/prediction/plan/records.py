@@ -77,6 +77,12 @@ class Plan:
     route: Route | None
 
     @property
+    def apparent(self) -> bool:
+        """Whether the method would give an apparent film, whatever its uncertainty."""
+        lumped = () if self.method == "marching" else ("pressure-drop",)
+        return any(each["code"] in ("choked", *lumped) for each in self.warnings)
+
+    @property
     def document(self) -> dict[str, Any]:
         """What `coilrig plan --json` prints."""
         return dict(plain(self))

@@ -111,12 +111,12 @@ def _instruments(analysis: Analysis, limits: Limits) -> Iterator[str]:
         yield knowledge.STATE_LIMITS
     elif sources := summary.sources:
         shares = ", ".join(f"{entry.source} {percent(entry.share)}" for entry in sources[:4])
+        typical = knowledge.typical_uncertainty(result)
         yield (
-            f"{knowledge.headline(result).symbol} is typically "
-            f"± {percent(knowledge.typical_uncertainty(result))}{limits.caveat}. "
-            f"Shares of its variance: {shares}."
+            f"{knowledge.headline(result).symbol} is typically ± {percent(typical)}"
+            f"{limits.caveat}. Shares of its variance: {shares}."
         )
         for entry in sources:
             if entry.source == summary.improve_first and entry.share > 0.05 and not limits.lacking:
-                rest = percent(summary.coverage_factor * entry.relative_standard_without)
+                rest = percent(typical * (1 - entry.share) ** 0.5)
                 yield f"Improve {entry.source} first: without its error, ± {rest} would remain."

@@ -7,7 +7,7 @@ import pytest
 from iapws import IAPWS97
 
 from coilrig import CoilrigError, analyze
-from coilrig.analysis.reconciliation import balances
+from coilrig.analysis.reconciliation import balances, unknowns
 from coilrig.rig.loader import parse_rig, preset_text
 from coilrig.shipped import EXAMPLES
 from tests.host.analysis import biased, campaigns
@@ -64,6 +64,7 @@ def test_each_measurement_gains_what_the_method_says(added, figures, monkeypatch
     assert (100 * expanded(reconciled(rig(*added), table))[[0, 14, 29]] / figures).max() < 1.08
     monkeypatch.setattr(balances, "USUAL_K", 1e-4)  # the method's figures have no scatter
     monkeypatch.setattr(balances, "USUAL_SHARE", 1e-5)
+    monkeypatch.setattr(unknowns, "_BARE", 1e-3)  # and no loss to the room
     alone = [{name: values[row] for name, values in table.items()} for row in (0, 14, 29)]
     found = [100 * expanded(reconciled(rig(*added), point))[0] for point in alone]
     assert found == pytest.approx(figures, rel=0.1)
@@ -183,6 +184,35 @@ def test_a_balance_that_is_left_out_leaves_its_suspect_in_doubt():
     truth = weighed(pressures=(6.8, 8.2, 8.9))
     found = reconciled(rig(WEIGHED), read(truth, {"p_tube": 1.5}))
     assert "p_tube reads 1.5 kPa high" in messages(found, "gross-error")[0]
+    assert holds(found, truth["true_alpha"]).all()
+
+
+def aired(share):
+    """The transducer reads the air too, and the thermometer the steam's partial pressure."""
+    truth = weighed()
+    return truth | {"p_tube": truth["p_tube"] / (1 - share)}
+
+
+def test_air_that_is_seen_counts_as_uncertainty():
+    table = read(aired(0.06), {"p_tube": 0.3})
+    found = reconciled(rig(WEIGHED), table)
+    assert "air" in found["reconciliation"]["suspects"]
+    assert holds(found, table["true_alpha"]).all()
+
+
+def test_air_that_is_not_seen_moves_the_result_as_the_note_says():
+    table = aired(0.01)  # 0.17 to 0.19 K of Tsat
+    found = reconciled(rig(WEIGHED), table)
+    held = found["reconciliation"]["balances"][0]
+    error = np.median([x[biased.FILM] for x in found["points"]] / table["true_alpha"]) - 1
+    assert held["hidden_effect"] * 0.18 / held["hidden"] == pytest.approx(-error, rel=0.2)
+
+
+def test_a_warm_room_that_was_not_measured_is_no_gross_error():
+    truth = weighed()
+    gain = 2.1 * (31 - (truth["t_annulus_out"] + 17.5) / 2) / truth["flow_annulus"] / 4184
+    found = reconciled(rig(WEIGHED, MATCHED), read(truth, {"t_annulus_out": gain}))
+    assert not messages(found, "gross-error")
     assert holds(found, truth["true_alpha"]).all()
 
 

@@ -56,10 +56,12 @@ def test_an_evaporator_s_vapour_sees_the_outlet_s_pressure(method, tap, added, s
 
 def test_a_stated_loss_is_neither_a_bias_nor_a_march_s_uncertainty():
     rig_, table, _ = case("evaporator-two-taps")
+    table["t_ambient"] = np.full_like(table["p_tube"], 25.0)  # the rig file's constant
     marched, lumped = (estimate(rig_, table, method) for method in ("marching", "consistent"))
     assert not marched.misfits
     assert np.abs(marched.applied).max() < 0.3
-    left = [np.sqrt(x.spread(x.system)[-1, -1]) * x.loss.standard for x in (marched, lumped)]
+    at = marched.names.index("heat_loss")
+    left = [np.sqrt(x.spread(x.system)[at, at]) * x.loss.standard for x in (marched, lumped)]
     assert left[0] < 0.15
     assert left[1] == pytest.approx(0.6 * 3.0, rel=0.1)
 
