@@ -46,6 +46,13 @@ def test_each_figure_draws_on_the_axes_given_and_changes_no_setting(name, ax):
     assert dict(matplotlib.rcParams.copy()) == before
 
 
+def test_a_sensor_that_nothing_checks_has_a_bar_as_wide_as_its_limit(ax):
+    """Its estimate is zero. Two standard uncertainties are 115 % of a rectangular limit."""
+    (bars,) = figures.biases(SHAPES["reconciled"](), ax).collections
+    row = [label.get_text() for label in ax.get_yticklabels()].index("tube outlet temperature")
+    assert bars.get_segments()[row][:, 0] == pytest.approx([-115.5, 115.5], abs=1)
+
+
 def test_two_analyses_share_one_axes(ax):
     for case in ("area-only", "tube-bundle"):
         figures.overall(EXCHANGERS[case](), ax)

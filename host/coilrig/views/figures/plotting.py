@@ -139,8 +139,8 @@ def _trace(ax: Axes, trace: Trace, axes: tuple[Axis, Axis], phase: float, shrink
         ax.errorbar(
             x,
             y,
-            xerr=scales.arms(x, trace.x_interval),
-            yerr=scales.arms(y, trace.y_interval),
+            xerr=scales.arms(x, trace.x_interval, axes[0]),
+            yerr=scales.arms(y, trace.y_interval, axes[1]),
             fmt="none",
             ecolor=trace.style.color,
             elinewidth=0.6 * _zoom(),

@@ -22,12 +22,13 @@ def drawable(values: ArrayLike, axis: Axis) -> Array:
     return np.where((values > least) & (values < _LARGEST), values, np.nan)
 
 
-def arms(values: Array, interval: tuple[ArrayLike, ArrayLike] | None) -> Array | None:
+def arms(values: Array, interval: tuple[ArrayLike, ArrayLike] | None, axis: Axis) -> Array | None:
     """An interval as `errorbar` takes it."""
     if interval is None:
         return None
     low, high = map(as_array, interval)
-    return as_array(np.clip([values - low, high - values], 0, _FAR * np.abs(values)))
+    frame = np.abs(_pooled([values, axis.including], axis)).max(initial=0.0)
+    return as_array(np.clip([values - low, high - values], 0, _FAR * frame))
 
 
 def set_scales(ax: Axes, x: Axis, y: Axis) -> None:
