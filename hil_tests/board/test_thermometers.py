@@ -48,4 +48,5 @@ def test_thermometer_chips_a_bouncing_contact_and_a_ratiometric_transducer(image
     del found["t_tube_in"]
     expected = {name: thermometers.SIGNALS.get(name, 2.5) for name in found}
     assert len(found) == 5
+    assert not [problem for problem in found.values() if isinstance(problem, str)]
     assert found == pytest.approx(expected, abs=0.02)

@@ -144,7 +144,7 @@ def wire_onewire(pico: Pico, pin: int, bus: OneWireBus) -> None:
                 hold_low(30)
         elif fell_at is not None:
             low_us, fell_at = (pico.seconds - fell_at) * 1e6, None
-            if low_us < 480:
+            if low_us <= 479:  # the Pico times its 480 by a counter of whole microseconds
                 bus.slot(int(low_us < 30))
             elif bus.reset():
                 hold_low(150)
