@@ -30,7 +30,10 @@ class Balance:
         self.values |= {"q_tube_w": q_tube, "q_annulus_w": q_annulus, "heat_balance": ratio}
         self.flag(Flag.HEAT_BALANCE, np.abs(ratio - 1) > limit)
         if both:
-            self.flag(Flag.DUTY_MISMATCH, (ratio > _DEAD_SENSOR) | (ratio < 1 / _DEAD_SENSOR))
+            dead = (ratio > _DEAD_SENSOR) | (ratio < 1 / _DEAD_SENSOR)
+            self.flag(Flag.DUTY_MISMATCH, dead)
+            for key in self.values.keys() & {"effectiveness", "ntu", "capacity_ratio"}:
+                self.values[key] = np.where(dead, np.nan, self.values[key])
 
     def add_effectiveness(
         self, duty: Array, ua: Array, span: Array, least: Array, most: Array | float = np.inf
@@ -38,9 +41,12 @@ class Balance:
         """From the difference of the inlets and the two m cp. Changing phase, m cp has no end.
 
         effectiveness = Q / (C_min span),  NTU = UA / C_min,  capacity ratio = C_min / C_max
+
+        Readings that would put the effectiveness above 1 contradict each other, and give none.
         """
+        effectiveness = duty / (least * positive(span))
         self.values |= {
-            "effectiveness": duty / (least * positive(span)),
+            "effectiveness": np.where(effectiveness > 1, np.nan, effectiveness),
             "ntu": ua / least,
             "capacity_ratio": least / most,
         }

@@ -1,5 +1,6 @@
 """The [geometry] section. Every dimension is optional; each one given unlocks more results."""
 
+import re
 from dataclasses import fields
 from math import pi
 from typing import Self
@@ -13,6 +14,7 @@ from coilrig.rig.fields import Conductivity, KeyProblem, Metres, Section, Square
 from coilrig.rig.units import parse_amount
 
 _AREA_AGREES = 0.02
+_PATTERNS = {"counter": "counter", "cross": "cross", "parallel": "parallel", "co": "parallel"}
 _DENSEST_PACKING = 0.907  # of circles in a plane
 
 
@@ -36,6 +38,12 @@ class GeometrySection(GeometryLimits):
     arrangement: Pattern = "counter"
     heat_loss: float = 0.0  # to the room, for each metre of shell
     limits: GeometryLimits = GeometryLimits()
+
+    @field_validator("arrangement", mode="before")
+    @classmethod
+    def _however_spelled(cls, text: object) -> object:
+        word = re.sub("flow|current|[ _-]", "", str(text).lower())
+        return _PATTERNS.get(word, text)
 
     @field_validator("heat_loss", mode="before")
     @classmethod

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from functools import cache
 from itertools import permutations
 
-from coilrig.physics.streams import SideName, other
+from coilrig.physics.streams import SIDES, SideName, other
 from coilrig.rig.model import Rig
 from coilrig.rig.quantities import canonical
 
@@ -18,8 +18,13 @@ _SIDES = {
     "cold": "cold c cool cooling coolant",
     "vapor": "steam vapor vapour",
     "condensate": "condensate",
-    "fluid": "water air oil glycol",
+    "condenser": "condenser condensing",
+    "evaporator": "evaporator evaporating evaporation",
+    "fluid": "water air oil glycol brine refrigerant",
 }
+# The thermometer that is meant where a header names no end, as in "Steam temperature".
+_ONLY_END = {"vapor": "in", "condensate": "out", "condensing": "in"}
+_ONLY_END |= {"evaporating": "out", "evaporation": "out"}
 _ENDS = {"in": "in inlet i entering supply", "out": "out outlet o exit leaving return"}
 _TEMPERATURE = "t temp temperature"
 _FLOW = "flow flowrate massflow massflowrate volumeflow volumeflowrate volumetricflowrate"
@@ -38,14 +43,17 @@ def _meanings() -> dict[str, Meaning]:
     for kind, words in _SIDES.items():
         for word in words.split():
             side = word if kind == "fluid" else kind
-            for flow in _FLOW.split():
-                add((side, "flow_{}"), word, flow)
             for pressure in _PRESSURE.split():
                 if pressure + word not in ("ph", "pc"):
                     add((side, "p_{}"), word, pressure)
+            if only := _ONLY_END.get(kind) or _ONLY_END.get(word):
+                for name in _TEMPERATURE.split():
+                    add((side, f"t_{{}}_{only}"), word, name)
+            if kind in ("condenser", "evaporator"):
+                continue  # "Condenser inlet" could be either stream's
+            for flow in _FLOW.split():
+                add((side, "flow_{}"), word, flow)
             for name in _TEMPERATURE.split():
-                if kind in ("vapor", "condensate"):
-                    add((side, "t_{}_in" if kind == "vapor" else "t_{}_out"), word, name)
                 for end, spellings in _ENDS.items():
                     for spelling in spellings.split():
                         if len(word + spelling) > 2:
@@ -60,6 +68,14 @@ def _meanings() -> dict[str, Meaning]:
 
 def meaning(key: str) -> Meaning | None:
     """Of a header without its unit, in lower case and letters alone: "hotwaterin", "tcoldout"."""
+    if found := _plainly(key):
+        return found
+    # A name and then its symbol, as in "Hot water flow Fhot".
+    halves = ((_plainly(key[:-size]), _plainly(key[-size:])) for size in range(2, 9))
+    return next((name for name, symbol in halves if name and name == symbol), None)
+
+
+def _plainly(key: str) -> Meaning | None:
     return _meanings().get(key) or _meanings().get(_FILLERS.sub("", key))
 
 
@@ -74,6 +90,15 @@ def sides_by_word(rig: Rig) -> dict[str, SideName]:
         for fluid in _SIDES["fluid"].split():
             if fluid in own and (fluid not in opposite or "vapor" in words):
                 words[fluid] = side
+    if changing:
+        words[model.service.name] = changing
+        if model.volatile.name != "water":
+            words["refrigerant"] = changing
+    # A trade name, such as T66 or MEG, does not say what a lab calls it.
+    taken = {words.get(word) for word in _SIDES["fluid"].split()} | {changing}
+    unnamed = [x for x in SIDES if x not in taken and model.side(x).fluid.name != "water"]
+    if len(unnamed) == 1:
+        words = dict.fromkeys(("oil", "glycol", "brine"), unnamed[0]) | words
     return words
 
 

@@ -57,6 +57,11 @@ def canonical(name: Any) -> Any:
 
 
 def quantity(name: str) -> Quantity:
+    if re.search("_(hot|cold)(_|$)", name):
+        raise CoilrigError(
+            f"{name!r} is not a quantity; here it is named by its side, so write tube or annulus "
+            "for hot or cold"
+        )
     if name not in MEASURED:
         raise CoilrigError(f"{name!r} is not a quantity; {suggest(name, MEASURED)}")
     return MEASURED[name]

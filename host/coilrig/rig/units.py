@@ -66,8 +66,8 @@ _TABLE: dict[str, list[tuple[str, float, str]]] = {
         ("degF", 5 / 9, "f fahrenheit degfahrenheit"),
     ],
     "pressure": [
-        ("kPa", 1.0, "kilopascal"),
-        ("Pa", 1e-3, "pascal"),
+        ("kPa", 1.0, "kilopascal kn/m2"),
+        ("Pa", 1e-3, "pascal n/m2"),
         ("hPa", 0.1, ""),
         ("MPa", 1e3, ""),
         ("mbar", 0.1, "millibar"),
@@ -85,21 +85,21 @@ _TABLE: dict[str, list[tuple[str, float, str]]] = {
     ],
     "mass flow": [
         ("kg/s", 1.0, ""),
-        ("g/s", 1e-3, ""),
+        ("g/s", 1e-3, "gm/s"),
         ("g/min", 1e-3 / 60, ""),
         ("kg/min", 1 / 60, ""),
         ("kg/h", 1 / 3600, ""),
-        ("lb/s", _POUND, "lbm/s"),
-        ("lb/min", _POUND / 60, "lbm/min"),
-        ("lb/h", _POUND / 3600, "lbm/h"),
+        ("lb/s", _POUND, "lbm/s lbs/s"),
+        ("lb/min", _POUND / 60, "lbm/min lbs/min"),
+        ("lb/h", _POUND / 3600, "lbm/h lbs/h"),
     ],
     "volume flow": [
         ("m3/s", 1.0, ""),
-        ("L/min", 1e-3 / 60, "lpm lt/min dm3/min"),
-        ("L/s", 1e-3, ""),
-        ("L/h", 1e-3 / 3600, "lph"),
-        ("mL/min", 1e-6 / 60, "cm3/min"),
-        ("mL/s", 1e-6, "cm3/s"),
+        ("L/min", 1e-3 / 60, "lpm lt/min ltr/min lit/min dm3/min"),
+        ("L/s", 1e-3, "lps dm3/s"),
+        ("L/h", 1e-3 / 3600, "lph lt/h ltr/h lit/h dm3/h"),
+        ("mL/min", 1e-6 / 60, "cm3/min cc/min"),
+        ("mL/s", 1e-6, "cm3/s cc/s"),
         ("mL/h", 1e-6 / 3600, ""),
         ("m3/h", 1 / 3600, ""),
         ("m3/min", 1 / 60, ""),
@@ -132,11 +132,16 @@ _TABLE: dict[str, list[tuple[str, float, str]]] = {
         ("ft2", _FOOT**2, "sqft"),
         ("in2", 0.0254**2, "sqin"),
     ],
-    "density": [("kg/m3", 1.0, ""), ("g/cm3", 1e3, "g/ml kg/l"), ("lb/ft3", _POUND / _FOOT**3, "")],
+    "density": [
+        ("kg/m3", 1.0, ""),
+        ("g/cm3", 1e3, "g/ml g/cc kg/l"),
+        ("lb/ft3", _POUND / _FOOT**3, "lbm/ft3"),
+    ],
     "heat capacity": [
-        ("J/(kg K)", 1.0, "j/kg/k j/kg-k j/kgc j/kgdegc"),
-        ("kJ/(kg K)", 1e3, "kj/kg/k kj/kg-k kj/kgc kj/kgdegc j/gk j/gdegc"),
-        ("Btu/(lb degF)", 4186.8, "btu/lbf btu/lb/f btu/lbmf"),
+        ("J/(kg K)", 1.0, ""),
+        ("kJ/(kg K)", 1e3, "j/gk"),
+        ("Btu/(lb degF)", 4186.8, ""),
+        ("kcal/(kg K)", 4186.8, "cal/gk"),
     ],
     "viscosity": [
         ("Pa s", 1.0, "pa-s kg/ms ns/m2"),
@@ -161,8 +166,9 @@ _TABLE: dict[str, list[tuple[str, float, str]]] = {
         ("d", 86400.0, "day days"),
     ],
     "conductivity": [
-        ("W/(m K)", 1.0, "w/m/k w/m-k w/mc w/mdegc w/m1k"),
-        ("Btu/(h ft degF)", 1.730735, "btu/hftf btu/hrftf btu/hrftdegf"),
+        ("W/(m K)", 1.0, "w/m1k"),
+        ("Btu/(h ft degF)", 1.730735, "btu/fthf"),
+        ("kcal/(h m K)", 1.163, "kcal/mhk"),
     ],
     "voltage": [("V", 1.0, "vdc volt volts"), ("mV", 1e-3, "mvdc")],
     "current": [("mA", 1.0, "madc"), ("A", 1e3, "adc amp amps")],
@@ -174,6 +180,8 @@ _OFFSETS = {"K": -273.15, "degF": -32 * 5 / 9}
 _VACUUM_ENDINGS = ("vacuum", "vac")
 _PRESSURE_ENDINGS = dict.fromkeys(("gauge", "gage", "rel", "g", *_VACUUM_ENDINGS), True)
 _PRESSURE_ENDINGS |= {"absolute": False, "abs": False, "a": False}
+# A heat capacity or conductivity, however it is punctuated: Btu/hr-ft-F, W m-1 K-1, J/kg/degC.
+_PER_DEGREE = re.compile(r"(k?j|k?cal|btu|w)(/.+?|[a-z]+-1.*?)(?:deg)?([kcfr])(?:-1)?")
 _AMOUNT = re.compile(r"\s*±?\s*([-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.S)
 
 
@@ -185,6 +193,9 @@ def _fold(text: str) -> str:
     text = re.sub(r"[\s()\[\].,^·⋅*_]", "", text)
     for long, short in (("/seconds?|/sec", "/s"), ("/minutes?|/mn", "/min"), ("/hours?|/hr", "/h")):
         text = re.sub(f"(?:{long})$", short, text)
+    if match := _PER_DEGREE.fullmatch(text):
+        per = re.sub("[-/]", "", match[2].replace("-1", "")).replace("hr", "h")
+        text = f"{match[1]}/{per.replace('lbm', 'lb')}{'f' if match[3] in 'fr' else 'k'}"
     return text
 
 

@@ -36,3 +36,18 @@ def test_absolute_spellings(text):
 
 def test_a_rate_is_per_minute_and_a_difference_has_no_offset():
     assert parse_rate("5.4 degF/h", "temperature").difference == pytest.approx(0.05)
+
+
+@pytest.mark.parametrize(
+    ("spellings", "si"),
+    [
+        (("Btu/hr-ft-F", "BTU/(hr·ft·°F)", "Btu/h/ft/degR"), 1.730735),
+        (("W m-1 K-1", "W/m-°C", "W/m/K", "W/mK"), 1.0),
+        (("kcal/h m °C",), 1.163),
+        (("cal/(g °C)", "kcal/kg-K", "Btu/lbm-R", "Btu/lb/F"), 4186.8),
+        (("kJ kg⁻¹ K⁻¹", "J/g°C"), 1e3),
+    ],
+)
+def test_a_property_per_degree_however_it_is_punctuated(spellings, si):
+    assert [find_unit(text).scale for text in spellings] == pytest.approx([si] * len(spellings))
+    assert not any(map(find_unit, ("W/m2K", "Btu/hr-ft2-F", "W/cm-K", "J/mol-K", "W/K")))

@@ -27,6 +27,7 @@ _CURES = {
 _POOR_FORM = 0.03
 _WIDEST_FACTOR = 2.0  # by which the annulus factor may be uncertain, either way
 _LEAST_GAIN, _MOST_GAIN = 0.05, 3.0  # of an error in the annulus film, on its way into the tube's
+_GUESSED_GAIN = 0.2  # a guess that is 25 % out then moves the tube's film by 5 %
 
 
 def check_fits(fits: Fits, points: Points) -> Iterator[Finding]:
@@ -132,7 +133,7 @@ def _check_guess(fits: Fits, points: Points, whose: str) -> Iterator[Finding]:
         _gain(fits, points),
     )
     measured = fits.joint and fits.joint.sound  # then `annulus-factor` says if the law is off
-    if law and not measured and gain > (_MOST_GAIN if plain else _LEAST_GAIN):
+    if law and not measured and gain > (_MOST_GAIN if plain else _GUESSED_GAIN):
         unknown = ", which is a guess for a bundle's shell side" * (not plain)
         yield finding(
             "guessed-film",

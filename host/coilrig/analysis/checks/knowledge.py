@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from coilrig.analysis.points.findings import Finding, finding
+from coilrig.analysis.points.findings import Finding, extent, finding, named_points
 from coilrig.analysis.points.reduction import Points
 from coilrig.physics.arrays import Mask
 from coilrig.physics.exchanger import Exchanger
@@ -13,6 +13,8 @@ from coilrig.rig.measurements import in_default_unit
 from coilrig.rig.model import Rig
 
 _HARMLESS = 0.05  # of the LMTD: a stream that changes less is nearly a bath
+_SATURATED_K = 1.0  # a feed this near Tsat may be part vapour
+_ONE_STATE_K = 5.0  # ends further apart than this are not both near Tsat
 _TUBE_WALL = ("tube_inner_diameter", "tube_outer_diameter", "wall_conductivity")
 
 
@@ -46,8 +48,49 @@ def check_knowledge(rig: Rig, points: Points) -> Iterator[Finding]:
             f"The rig file states no limit of error for {', '.join(unknown)}, so every uncertainty "
             "here is too small. Give each a channel with a limit.",
         )
+    yield from _swapped(rig, points)
+    if points.exchanger.service.changing == "tube" and not points.exchanger.service.published:
+        yield from _unseen_vapor(points)
     yield from (finding("assumed", text, level="note") for text in _assumptions(points))
     yield from (finding("unlock", text, level="note") for text in _locked(points))
+
+
+def _swapped(rig: Rig, points: Points) -> Iterator[Finding]:
+    exchanger, hot = points.exchanger, rig.hot
+    alike = exchanger.tube.fluid == exchanger.annulus.fluid and not exchanger.surface.tube
+    if hot is None or exchanger.service.hot or alike:
+        return
+    if len(rows := np.flatnonzero(points[f"t_{hot}_in"] < points[f"t_{other(hot)}_in"])):
+        message = (
+            f'{named_points(rows).capitalize()}: the rig file says hot = "{hot}", but that stream '
+            "enters the colder. If the columns are swapped, each stream has the other's fluid and "
+            "passage. Check `hot`, and which column is which."
+        )
+        yield finding("swapped-sides", message, rows)
+
+
+def _unseen_vapor(points: Points) -> Iterator[Finding]:
+    """What a compressor or an expansion valve does to the tube's stream, unseen by its sensors."""
+    exchanger, inputs = points.exchanger, points.inputs
+    if "p_sat_kpa" in points.results and {"t_tube_in", "t_tube_out"} <= inputs.keys():
+        apart = np.abs(inputs["t_tube_in"] - inputs["t_tube_out"])
+        if len(rows := np.flatnonzero(apart > _ONE_STATE_K)):
+            message = (
+                f"{named_points(rows).capitalize()}: {exchanger.service.vapor_thermometer} was "
+                f"taken as Tsat, and the tube's other end is {extent(apart[rows], '.1f')} K colder."
+                " If that is superheat, as beside a compressor, Tsat and U are wrong. Give p_tube."
+            )
+            yield finding("assumed-state", message, rows)
+    by_tube = exchanger.duty in ("tube", "mean") or "q_annulus_w" not in points.results
+    if exchanger.service.hot == "annulus" and by_tube and "flow_tube" in inputs:
+        saturated = inputs["t_tube_in"] > points["t_sat_c"] - _SATURATED_K
+        if len(rows := np.flatnonzero(saturated & points.has_u)):
+            message = (
+                f"{named_points(rows).capitalize()}: the feed is at Tsat, and the duty rests on "
+                "its being all liquid. After an expansion valve it is part vapour, and Q and U are "
+                "then too high. Measure the annulus's flow and outlet, and take the duty from it."
+            )
+            yield finding("assumed-state", message, rows)
 
 
 def _assumptions(points: Points) -> Iterator[str]:

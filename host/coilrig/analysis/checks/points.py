@@ -11,7 +11,7 @@ from coilrig.analysis.points.operating import OperatingPoints
 from coilrig.analysis.points.reduction import Points
 from coilrig.analysis.points.steady import Index
 from coilrig.analysis.uncertainty.budgets import MANY_POINTS
-from coilrig.physics.arrays import ZERO_CELSIUS, Array
+from coilrig.physics.arrays import ZERO_CELSIUS, Array, Mask
 from coilrig.physics.exchanger import Exchanger
 from coilrig.physics.films import boiling
 from coilrig.physics.films.laws import SinglePhaseLaw
@@ -20,6 +20,7 @@ from coilrig.physics.streams import SIDES, SideName
 from coilrig.physics.surfaces.arrangement import LOWEST_SOUND_F
 
 _NOTES = Flag.EXCLUDED | Flag.NO_SUBCOOLING | Flag.WET_OUTLET
+_FAR_ABOVE_K = 3.0
 _FLUX_MISMATCH = 1.5  # Rohsenow's duty over the measured one, or the reverse
 
 
@@ -40,8 +41,12 @@ class _Flagged:
 
 
 def _missing_input(at: _Flagged) -> str:
-    names = ", ".join(name for name in at.points.needed if not np.isfinite(at[name]).all())
-    if not names:
+    lacking = [name for name in at.points.needed if not np.isfinite(at[name]).all()]
+    for side in SIDES:
+        alone = [name for name in lacking if side in name] == [f"flow_{side}"]
+        if alone and side != at.exchanger.service.changing and (text := _outside(at, side)):
+            return f"there is no mass flow, as {text}"  # a volume flow without a density
+    if not (names := ", ".join(lacking)):
         return (
             "the outlet is not measurably superheated, so the tube shows neither its flow nor its "
             "duty. Measure both flows, and take the duty from the annulus."
@@ -186,18 +191,22 @@ def _vapor_temperature(at: _Flagged) -> str:
     )
     if not np.isfinite(offset).all():
         return f"{found} Check that thermometer and the pressure transducer."
+    by = extent(offset, ".2g" if offset.max() < 99 else ".0f")
     zero = "check the transducer's zero and the barometer"
     if superheat[0] > 0:
         return (
             f"{found} Either the vapour is superheated (set method.superheated_inlet = true) "
-            f"or {pressure} reads {extent(offset, '.2g')} kPa low ({zero})."
+            f"or {pressure} reads {by} kPa low ({zero})."
         )
     other = "air makes up that much of it (purge, and test for leaks)"
     other += ", or the liquid leaves without boiling" * (not condenses)
-    return f"{found} Either {pressure} reads {extent(offset, '.2g')} kPa high ({zero}) or {other}."
+    return f"{found} Either {pressure} reads {by} kPa high ({zero}) or {other}."
 
 
 def _saturation_doubt(at: _Flagged) -> str:
+    if "p_annulus" in at.points.inputs:
+        read = next(name for name in ("t_annulus_in", "t_annulus_out") if name in at.points.inputs)
+        return _above_saturation(read, at[read] - at["t_sat_c"], "p_annulus")
     if not {"t_annulus_in", "t_annulus_out"} <= at.points.inputs.keys():
         return (
             "Tsat was taken from the liquid's thermometer, which reads too low if that is "
@@ -211,15 +220,35 @@ def _saturation_doubt(at: _Flagged) -> str:
     )
 
 
-def _unsteady(at: _Flagged) -> str:
-    names = dict.fromkeys(name for row in at.rows for name in at.operating.unsteady[row])
+def _above_saturation(name: str, excess: Array, pressure: str) -> str:
     return (
-        f"{', '.join(names)} did not keep within the steadiness limits over the whole window. "
-        "Narrow it with --window, or leave the point out with --exclude."
+        f"{name} is {extent(excess, '.1f')} K above Tsat, where no liquid can be. If {pressure} "
+        "is a gauge pressure that was taken as absolute, Tsat and U are wrong: say gauge in its "
+        "unit, and give p_ambient. Otherwise check that thermometer, and that no vapour passes it."
     )
 
 
+def _unsteady(at: _Flagged) -> str:
+    names = dict.fromkeys(name for row in at.rows for name in at.operating.unsteady[row])
+    whole, cure = "window", "Narrow it with --window"
+    if at.operating.basis == "files":
+        whole, cure = "file", "Cut the file down to its steady rows"
+    return (
+        f"{', '.join(names)} did not keep within the steadiness limits over the whole {whole}. "
+        f"{cure}, or leave the point out with --exclude."
+    )
+
+
+def _too_hot(points: Points) -> Mask:
+    """Where a condensate in the tube reads so far above Tsat that one of the two is wrong."""
+    if points.exchanger.service.hot != "tube" or not {"t_tube_out", "p_tube"} <= set(points.inputs):
+        return np.zeros(len(points.mask), np.bool_)
+    return np.asarray(points["t_tube_out"] - points["t_sat_c"] > _FAR_ABOVE_K)
+
+
 def _no_subcooling(at: _Flagged) -> str:
+    if _too_hot(at.points)[at.rows].any():
+        return _above_saturation("t_tube_out", at["t_tube_out"] - at["t_sat_c"], "p_tube")
     liquid = "condensate" if at.exchanger.service.hot == "tube" else "feed"
     return (
         f"the {liquid} reads at or above Tsat and was taken as saturated liquid. If it reads well "
@@ -283,7 +312,9 @@ def check_points(operating: OperatingPoints, points: Points) -> Iterator[Finding
             if flag & NO_FILM and "alpha_tube_w_m2k" in points.results:
                 fate = ", left out of the energy-balance fit"
             message = f"{named_points(rows).capitalize()}{fate}: {text}"
-            yield finding(flag.code, message, rows, "note" if flag & notes else "warning")
+            grave = flag == Flag.NO_SUBCOOLING and _too_hot(points)[rows].any()
+            harmless = flag & notes and not grave
+            yield finding(flag.code, message, rows, "note" if harmless else "warning")
     if "heat_flux_w_m2" in points.results:
         yield from _check_boiling(points)
     if len(operating) > MANY_POINTS:
@@ -300,6 +331,10 @@ def _alike(points: Points, flag: Flag) -> list[Index]:
     parts = [flagged]
     if flag == Flag.VAPOR_TEMPERATURE and flagged.any():
         parts = [flagged & (sign * points["superheat_k"] > 0) for sign in (-1, 1)]
+    elif flag == Flag.NO_SUBCOOLING and flagged.any():
+        parts = [flagged & _too_hot(points), flagged & ~_too_hot(points)]
+    elif flag == Flag.HEAT_BALANCE:  # to insulate is no cure for a dead sensor
+        parts = [flagged & ~points.flagged(Flag.DUTY_MISMATCH)]
     return [np.flatnonzero(part) for part in parts if part.any()]
 
 

@@ -28,9 +28,9 @@ _OTHER_FLUID = re.compile(
 _SURROUNDINGS = re.compile("ambient|room")
 
 
-def offer(paths: Sequence[Path]) -> str:
+def offer(paths: Sequence[Path], preset: str = "unknown-bench") -> str:
     return (
-        f'`coilrig init --from "{paths[0]}" --preset unknown-bench` drafts a rig file with its '
+        f'`coilrig init --from "{paths[0]}" --preset {preset}` drafts a rig file with its '
         "columns; edit that, and give it as --rig"
     )
 
@@ -41,14 +41,22 @@ def assumed_rig(paths: Sequence[Path], options: ReadOptions) -> tuple[Rig, Notic
         headings = [column.heading for column in read_table(paths[0], options).columns]
     if doubt := _doubt(headings):
         raise CoilrigError(
-            f"without --rig both streams are taken as liquid water, but {doubt}. {offer(paths)}"
+            f"without --rig both streams are taken as liquid water, but {doubt}. "
+            f"{offer(paths, _nearest_preset(headings))}"
         )
     message = (
-        "With no rig file, both streams were taken as liquid water in counterflow, and the hot one "
-        "as the tube's. In parallel flow, with several passes or with another fluid, the LMTD and "
-        f"UA are wrong. To say otherwise, or to get U: {offer(paths)}."
+        "With no rig file, both streams were taken as liquid water, in counterflow unless a "
+        "column says otherwise. For another arrangement or fluid, the LMTD and UA are wrong. "
+        f"To say so, or to get U: {offer(paths)}."
     )
     return parse_rig(_RIG), Notice("assumed-rig", message)
+
+
+def _nearest_preset(headings: list[Heading]) -> str:
+    sides = {found[0] for each in headings if (found := meaning_of(each))}
+    if "vapor" not in sides:
+        return "unknown-bench"
+    return "air-heater" if "air" in sides else "steam-heater"
 
 
 def _doubt(headings: list[Heading]) -> str | None:

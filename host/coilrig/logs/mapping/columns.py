@@ -124,6 +124,11 @@ def holds(column: Column, name: str, channel: Channel | None, readings: Sequence
     return numbered or named_quantity(column.heading) == name
 
 
+def amounts(columns: Sequence[Column]) -> list[Column]:
+    """Those of masses or volumes, such as a bucket holds."""
+    return [c for c in columns if c.heading.unit and c.heading.unit.dimension in ("mass", "volume")]
+
+
 def meant(table: Table, mapped: Mapping[str, Column], flag: str, key: str) -> Column | None:
     """The column that an option names by its quantity or by its header."""
     return mapped.get(key) if key in (*MEASURED, *LABELS, "time") else table.require(flag, key)

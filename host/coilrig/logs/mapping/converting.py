@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from coilrig.errors import CoilrigError
 from coilrig.logs.mapping import plausibility
 from coilrig.logs.mapping.columns import (
+    amounts,
     holds,
     meant,
     named_quantity,
@@ -19,7 +20,7 @@ from coilrig.logs.mapping.faults import Faults
 from coilrig.logs.mapping.signals import Reading, read_signal
 from coilrig.logs.options import ReadOptions
 from coilrig.logs.structure.cells import NUMBER, STAMP, TEXT
-from coilrig.logs.structure.table import Column, Table, either, listing, on_lines
+from coilrig.logs.structure.table import Column, Table, either, listing, on_lines, some
 from coilrig.physics.arrays import Array, positive
 from coilrig.rig import flows
 from coilrig.rig.channels import Channel
@@ -46,6 +47,7 @@ class Conversion:
         self.worded, self.present = worded, {n for n in MEASURED if n in mapped}
         self.present |= {*options.constants, *options.deferred, *rig.constants}
         self.table, self.mapped, self.rig, self.options = table, mapped, rig, options
+        self.unitless: dict[str, Column] = {}  # temperatures, which are told of together
         self.units = stated_units(table, mapped, options)
         self.accepted = {
             meant(table, mapped, "--accept-suspect", key) for key in options.accept_suspect
@@ -62,6 +64,12 @@ class Conversion:
             if name in self.mapped and (reading := self._read(name, readings)):
                 readings[name] = self._over_time(name, reading)
                 self._note_unused_channel(name, reading)
+        if self.unitless:
+            self.table.note(
+                "assumed-unit",
+                f"no unit is stated for {some([*self.unitless.values()])}, so degC was taken; "
+                f'--unit "{next(iter(self.unitless))}=UNIT" says otherwise.',
+            )
         stated: dict[str, tuple[ArrayLike, Unit]] = {
             name: (np.where(np.isfinite(reading.values), reading.values, np.nan), reading.unit)
             for name, reading in readings.items()
@@ -130,11 +138,15 @@ class Conversion:
         for name in self.rig.model.needs(MEASURED):
             dimensions = MEASURED[name].dimensions
             like = [c for c in spare if c.heading.unit and c.heading.unit.dimension in dimensions]
+            cure = f'give --column "{name}=HEADER"'
+            if not like and flows.is_flow(name):
+                like, cure = amounts(spare), f"add [channels.{name}] to a rig file, and "
+                cure += HOW_TO_METER
             if like and name not in {*self.present, *self.options.columns}:
                 self.table.note(
                     "unused-column",
                     f"the points were reduced without {name}, though {either(like)} is not used. "
-                    f'If that is it, give --column "{name}=HEADER"; if not, --column {name}=none.',
+                    f"If that is it, {cure}; if not, --column {name}=none.",
                 )
 
     def _over_time(self, name: str, reading: Reading) -> Reading:
@@ -239,14 +251,26 @@ class Conversion:
                 f'column {column} is {name}, but states no unit; give --unit "{name}=UNIT"'
             )
         if reading.assumed and name in (*self.options.columns, *self.worded):
-            message = f"column {column} states no unit, and was taken as {reading.unit}"
-        elif column.heading.unit_text.lower() == "psi" and name != "p_ambient":
-            message = f"column {column} was taken as absolute pressure, not psig"
-            if reading.unit.gauge:
+            if reading.unit.name == "degC":
+                self.unitless[name] = column
                 return
+            message = f"column {column} states no unit, and was taken as {reading.unit}"
+            cure = f'--unit "{name}=UNIT" says otherwise'
+        elif self._may_be_gauge(name, column) and not reading.unit.gauge:
+            unit = reading.unit.name
+            message = f"column {column} was taken as absolute pressure, though a dial reads gauge"
+            cure = f'say which with --unit "{name}={unit} gauge" or --unit "{name}={unit} abs"'
         else:
             return
-        self.table.note("assumed-unit", f'{message}; --unit "{name}=UNIT" says otherwise.')
+        self.table.note("assumed-unit", f"{message}; {cure}.")
+
+    def _may_be_gauge(self, name: str, column: Column) -> bool:
+        """A unit of dials, or a lab's own "Steam pressure", that does not say which it is."""
+        unit = column.heading.unit
+        if unit is None or unit.dimension != "pressure" or name[:2] != "p_" or name == "p_ambient":
+            return False
+        doubtful = unit.name in ("psi", "kgf/cm2") or name in self.worded
+        return doubtful and not says_gauge_or_absolute(column.heading.unit_text)
 
     def _check_possible(
         self, name: str, values: Array, reading: Reading | None, is_log: bool

@@ -23,6 +23,9 @@ from coilrig.rig.units import Unit, find_unit
 from coilrig.text import printable
 
 _ABOUT_HARDWARE = re.compile(r"\[(sources|channels|device|alarms|campaign|mqtt)\b")
+# These presets' sizes are of no real exchanger, and left in a draft would give a plausible U.
+_INVENTED = ("steam-heater", "air-heater")
+_SIZES = re.compile(r'^(?=tubes |tube_|length |wall_conductivity |annulus = "nusselt")', re.M)
 _THERMOCOUPLE = re.compile(r"\b(?:type|typ|tipo) ([BEJKNRST])\b", re.IGNORECASE)
 
 
@@ -36,6 +39,8 @@ class Draft:
 def draft_rig(path: Path, preset: str, options: ReadOptions) -> Draft:
     """Only what the file or the options state is filled in. The rest is left as comments."""
     template = preset_text(preset)
+    if preset in _INVENTED:
+        template = _SIZES.sub("# ", template)
     rig = parse_rig(template)
     options = respelled(options, rig)
     mapping.check_names(options)

@@ -5,14 +5,16 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from coilrig.errors import CoilrigError
 from coilrig.logs.mapping import wording
-from coilrig.logs.mapping.columns import count_matches, map_columns, named_quantity
+from coilrig.logs.mapping.columns import amounts, count_matches, map_columns, named_quantity
 from coilrig.logs.mapping.converting import Conversion
 from coilrig.logs.options import NO_COLUMN, ReadOptions
 from coilrig.logs.structure import roles
+from coilrig.logs.structure.cells import NUMBER
 from coilrig.logs.structure.headings import Heading
 from coilrig.logs.structure.table import Column, Table
 from coilrig.logs.time.timeline import Timeline
@@ -20,6 +22,8 @@ from coilrig.rig.meters import TimeColumn
 from coilrig.rig.model import Rig
 from coilrig.rig.names import quantity_named
 from coilrig.rig.quantities import MEASURED
+
+_MOST_TIMED_POINTS = 100
 
 
 def respelled(options: ReadOptions, rig: Rig) -> ReadOptions:
@@ -53,6 +57,8 @@ def time_options(table: Table, rig: Rig, options: ReadOptions) -> ReadOptions:
         if channel.collected or isinstance(channel.over, TimeColumn)
     ]
     watches = [table.find(header) for header in headers if header]
+    if amounts(table.columns) and not table.clock and len(table) <= _MOST_TIMED_POINTS:
+        watches += [column for column in table.columns if _is_stopwatch(column)]
     if "time" in options.columns or not any(watches):
         return options
     with suppress(CoilrigError):
@@ -60,6 +66,19 @@ def time_options(table: Table, rig: Rig, options: ReadOptions) -> ReadOptions:
         if found is not None and found.main not in watches:
             return options
     return replace(options, columns={**options.columns, "time": NO_COLUMN})
+
+
+def _is_stopwatch(column: Column) -> bool:
+    """Times that neither run on, as a clock's do, nor run evenly backwards."""
+    if column.kind != NUMBER or not roles.own_clock([column]):
+        return False
+    times = column.values[np.isfinite(column.values)]
+    steps = np.diff(times)
+    if not len(steps) or times.min() <= 0 or (steps > 0).mean() > 2 / 3:
+        return False
+    if (steps >= 0).all():  # a coarse clock repeats itself, but gets on
+        return not steps.any()
+    return bool(np.ptp(steps) > 0.1 * np.abs(steps).max())
 
 
 def quantities(

@@ -15,11 +15,14 @@ from coilrig.rig.model import Rig
 from coilrig.rig.quantities import COUNTERFLOW, MEASURED
 
 _PATTERN = re.compile("(counter|contra)|parallel|paralelo|cocurrent|concurrent|coflow")
+_TAG = re.compile(r"(?<![a-z])[tfp][tci]?-?\d{1,3}(?![a-z\d])")  # a sensor's, as in "Hot in T1"
 
 
 def meaning_of(heading: Heading) -> names.Meaning | None:
     """None too where the unit belies the name, as for a heat flow called "Q hot"."""
     found = names.meaning(heading.key) or names.meaning(heading.alias)
+    if not found and (tag := _TAG.search(heading.text.lower())):
+        found = names.meaning(heading.key.replace(fold(tag[0]), "", 1))
     if found and heading.unit:
         return (
             found

@@ -1,5 +1,6 @@
 """A file's table as it was read, before any column has a meaning."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -57,6 +58,10 @@ class Table:
 
     def require(self, flag: str, wanted: str) -> Column:
         column = self.find(wanted)
+        if column is None and re.fullmatch(r"[A-Za-z]+\d+", wanted):  # the T1 of "Temp T1 (C)"
+            tag = re.compile(rf"\b{wanted}\b", re.IGNORECASE)
+            tagged = [each for each in self.columns if tag.search(each.heading.text)]
+            column = tagged[0] if len(tagged) == 1 else None
         if column is None:
             raise CoilrigError(f"{flag}: there is no column {wanted!r}. {listing(self.columns)}")
         return column

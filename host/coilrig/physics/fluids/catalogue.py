@@ -1,6 +1,7 @@
 """A fluid by its name."""
 
 import difflib
+import re
 
 from coilrig.errors import CoilrigError
 from coilrig.physics.fluids.base import Fluid
@@ -15,7 +16,14 @@ def named(name: str) -> Fluid:
         return own
     from coilrig.physics.fluids import coolprop
 
-    spelled = coolprop.spelling(name)
+    spelled = coolprop.spelling(name) or coolprop.spelling(re.sub("[ -]", "", name))
+    if spelled is None and "glycol" in name.lower():
+        kind = "PG" if "prop" in name.lower() else "EG"
+        share = match[0] if (match := re.search(r"\d+", name)) else "30"
+        raise CoilrigError(
+            f'there is no fluid {name!r}; for {share} % of this glycol in water, write "INCOMP::M'
+            f'{kind}-{share}%" if that is by mass, or "INCOMP::A{kind}-{share}%" if by volume'
+        )
     if spelled is None:
         choices = {each.lower(): each for each in coolprop.names()}
         typed = (name.lower(), f"incomp::{name.lower()}")

@@ -106,6 +106,9 @@ class Outside(Service):
             superheat = result.values["superheat_k"] = vapor - line.temperature
             departure = -superheat if exchanger.superheated_inlet else np.abs(superheat)
             result.flag(Flag.VAPOR_TEMPERATURE, departure > outer.saturation_band(line))
+        elif outer.pressure is not None and liquid is not None:
+            too_hot = liquid - line.temperature > outer.saturation_band(line) + _SAME_K
+            result.flag(Flag.SATURATION_DOUBT, too_hot)
         return line
 
     def stretches(self, exchanger: Exchanger, point: Point) -> list[Stretch]:

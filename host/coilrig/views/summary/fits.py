@@ -77,7 +77,10 @@ def overall_law(analysis: Analysis) -> Iterator[Block]:
         )
         quality = f"For {ranges} kg/s; rms deviation {percent(law.rms_deviation)}"
         doubt = ["Not to be relied on: UA should rise with each flow."] * (not law.physical)
-        yield Block("UA against the flows", [_resistances(law), quality, *doubt])
+        equation, plot = _resistances(law), analysis.result.two_sided
+        if plot and _resistances(plot) == equation:
+            equation = "As the two-sided Wilson plot gives it."
+        yield Block("UA against the flows", [equation, quality, *doubt])
 
 
 def correlations(analysis: Analysis) -> Iterator[Block]:

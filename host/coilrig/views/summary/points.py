@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from rich.table import Table
 
+from coilrig.analysis.points.findings import extent
 from coilrig.analysis.result.analysis import Analysis
 from coilrig.physics.films import boiling
 from coilrig.views import knowledge, reconciliation
@@ -87,6 +88,10 @@ def reconciled(analysis: Analysis) -> Iterator[Block]:
 
 def _duty(analysis: Analysis, limits: Limits) -> Iterator[str]:
     result, reduced = analysis.result, analysis.points
+    if "heat_balance" in reduced.results:
+        ratios = reduced["heat_balance"][reduced.has_u & np.isfinite(reduced["heat_balance"])]
+        if len(ratios):
+            yield f"The tube's duty is {extent(100 * ratios, '.0f')} % of the annulus's."
     if duty := result.duty:
         yield (
             f"Simulated against measured duty: R2 {number(duty.r2)}, "

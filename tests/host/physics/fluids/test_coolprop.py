@@ -69,8 +69,11 @@ def test_names():
     assert named("Steam") is WATER
     assert named("incomp::meg[0.3]") is named("MEG-30%")
     assert named("acetone").known == {"density", "cp"}
+    assert named("R-134a") is named("R134a")
+    with pytest.raises(CoilrigError, match=r'MPG-40%" if that is by mass.*APG-40%" if by volume'):
+        named("40 % propylene glycol")
     with pytest.raises(CoilrigError, match="did you mean R134a"):
-        named("R-134a")
+        named("R134aa")
     for name in ("INCOMP::MEG", "INCOMP::MEG-99%", "REFPROP::R134a", "oil"):
         with pytest.raises(CoilrigError, match="CoolProp"):
             named(name)
