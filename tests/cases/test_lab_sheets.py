@@ -146,6 +146,15 @@ def test_an_unsteady_file_is_not_told_to_take_a_window(analyse):
     assert "Cut the file" in found["unsteady"]
 
 
+def test_a_film_far_below_a_clean_tubes_is_doubted_from_one_point(analyse):
+    rig = f'{HEATER}\n[geometry]\ntube_inner_diameter = "10 mm"\ntube_outer_diameter = "12 mm"\n'
+    rig += 'wall_conductivity = "380 W/m-K"\nlength = '
+    text = "flow_tube,t_tube_in,t_tube_out,t_annulus_in\n0.1,20,40,100\n"
+    # UA is 120 W/K, and Gnielinski's film about 6400 W/(m2 K): some 0.9 m of clean tube.
+    assert "low-film" not in warned(analyse(text, f'{rig}"0.9 m"'))
+    assert "low-film" in warned(analyse(text, f'{rig}"4 m"'))
+
+
 def test_an_arrangement_as_it_is_usually_spelled():
     for text, pattern in (("Co-current", "parallel"), ("crossflow", "cross")):
         rig = parse_rig(f'id = "a"\n{LIQUID}\n[geometry]\narrangement = "{text}"')

@@ -28,7 +28,9 @@ class Balance:
         """`both` is false where the user has chosen one of them to trust."""
         ratio = q_tube / positive(q_annulus)
         self.values |= {"q_tube_w": q_tube, "q_annulus_w": q_annulus, "heat_balance": ratio}
-        self.flag(Flag.HEAT_BALANCE, np.abs(ratio - 1) > limit)
+        self.flag(Flag.HEAT_BALANCE, apart := np.abs(ratio - 1) > limit)
+        if (share := self.values.get("effectiveness")) is not None:
+            self.values["effectiveness"] = np.where(apart & (share > 1), np.nan, share)
         if both:
             dead = (ratio > _DEAD_SENSOR) | (ratio < 1 / _DEAD_SENSOR)
             self.flag(Flag.DUTY_MISMATCH, dead)
@@ -41,12 +43,9 @@ class Balance:
         """From the difference of the inlets and the two m cp. Changing phase, m cp has no end.
 
         effectiveness = Q / (C_min span),  NTU = UA / C_min,  capacity ratio = C_min / C_max
-
-        Readings that would put the effectiveness above 1 contradict each other, and give none.
         """
-        effectiveness = duty / (least * positive(span))
         self.values |= {
-            "effectiveness": np.where(effectiveness > 1, np.nan, effectiveness),
+            "effectiveness": duty / (least * positive(span)),
             "ntu": ua / least,
             "capacity_ratio": least / most,
         }

@@ -22,13 +22,14 @@ from coilrig.analysis.points.reduction import Points
 from coilrig.analysis.points.steady import Index
 from coilrig.analysis.uncertainty.budgets import Budgets, standard
 from coilrig.analysis.uncertainty.propagation import COVERAGE, Propagation
-from coilrig.physics.films.single_phase import transition_reynolds, turbulence
+from coilrig.physics.films.single_phase import gnielinski, transition_reynolds, turbulence
 from coilrig.physics.flags import Flag
 from coilrig.physics.marching.service import model_of, obstacle
 from coilrig.rig.model import Rig
 
 _MOST_POINTS = 60  # looked at for fouling
 _TURBULENT_LAWS = 3000.0  # the least Re of any
+_FAR_BELOW = 3.0  # the factor under Gnielinski that no clean tube shows
 _FILM = "alpha_tube_w_m2k"
 
 
@@ -62,6 +63,8 @@ def judge(rig: Rig, errors: Propagation, budgets: Budgets, groups: list[Fits]) -
         return Verdict([], [])
     with np.errstate(all="ignore"):
         found = list(_check(rig, errors, budgets, groups))
+        if not any(isinstance(each, Cause) for each in found):
+            found += _check_level(errors.points)
     return Verdict(
         [each.finding if isinstance(each, Cause) else each for each in found],
         [each for each in found if isinstance(each, Cause)],
@@ -101,6 +104,23 @@ def _check(
             sound = best.usable & np.isin(rows, group.rows) & ~points.flagged(Flag.OUTLIER)[rows]
             kept = sample(np.flatnonzero(sound), _MOST_POINTS)
             yield from check_fouling(rig, errors, Evidence(best, kept, rows[kept]))
+
+
+def _check_level(points: Points) -> Iterator[Finding]:
+    """Needs no fit, and so speaks for a single point too."""
+    duct = points.exchanger.surface.tube
+    if duct is None or points.exchanger.service.changing == "tube":
+        return
+    re = points["re_tube"]
+    factor = gnielinski(re, points["pr_tube"], duct, True) / points["nu_tube"]
+    if len(rows := np.flatnonzero(points.usable & (re > _TURBULENT_LAWS) & (factor > _FAR_BELOW))):
+        message = (
+            f"{named_points(rows).capitalize()}: alpha_tube is {extent(factor[rows], '.1f')} times "
+            "below Gnielinski's for a clean tube, so it is no true film. It holds whatever else "
+            "resists: fouling, air or standing condensate, or a worse annulus film than was "
+            "assumed. Q and U stand; check the dimensions, and vary the flow to part the films."
+        )
+        yield finding("low-film", message, rows)
 
 
 def _check_regimes(fits: Fits, points: Points) -> Iterator[Finding]:

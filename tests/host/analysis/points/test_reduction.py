@@ -175,5 +175,8 @@ def test_no_finite_input_gives_an_unflagged_non_finite_result(preset, method, ta
     hidden = ("q_tube_w", "heat_balance")  # by a wet outlet, which has its own flag
     for key, values in points.results.items():
         for row in np.flatnonzero(sound & ~np.isfinite(values)):
+            if key == "effectiveness":  # withheld where duties that disagree put it above 1
+                assert "heat-balance" in points["flags"][row]
+                continue
             assert key in hidden
             assert "wet-outlet" in points["flags"][row]
