@@ -63,8 +63,9 @@ def judge(rig: Rig, errors: Propagation, budgets: Budgets, groups: list[Fits]) -
         return Verdict([], [])
     with np.errstate(all="ignore"):
         found = list(_check(rig, errors, budgets, groups))
-        if not any(isinstance(each, Cause) for each in found):
-            found += _check_level(errors.points)
+        blamed = any(isinstance(each, Cause) for each in found)
+        if not blamed and (low := list(_check_level(errors.points))):  # in place of its note
+            found = [x for x in found if isinstance(x, Cause) or x["code"] != "low-film"] + [*low]
     return Verdict(
         [each.finding if isinstance(each, Cause) else each for each in found],
         [each for each in found if isinstance(each, Cause)],
