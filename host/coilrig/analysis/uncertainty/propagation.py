@@ -6,7 +6,7 @@ each source nudged, and whatever is computed from the points gets its sensitivit
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cache, partial
 from math import sqrt
 from typing import Any
 
@@ -126,13 +126,12 @@ class Propagation:
 
     def __init__(self, rig: Rig, points: Points, sources: list[Source]) -> None:
         self.points = points
-        self._nudged = {
-            source.name: [
-                evaluate(rig, *source.shift((points.exchanger, points.inputs), size))
-                for size in (_NUDGE, -_NUDGE)
-            ]
-            for source in sources
-        }
+
+        @cache  # a nudge down is needed only where the one up crosses a branch
+        def nudged(place: int, size: float) -> Points:
+            return evaluate(rig, *sources[place].shift((points.exchanger, points.inputs), size))
+
+        self._nudged = {source.name: partial(nudged, place) for place, source in enumerate(sources)}
 
     def changes(
         self, value: Callable[[Points], Array], rows: Any = slice(None)
@@ -141,10 +140,11 @@ class Propagation:
         found = {}
         with np.errstate(all="ignore"):
             middle = value(self.points)
-            for name, (up, down) in self._nudged.items():
+            for name, nudged in self._nudged.items():
+                up = nudged(_NUDGE)
                 smooth = ((up.mask ^ self.points.mask) & _BRANCHES)[rows] == 0
                 step = value(up) - middle
                 if not smooth.all():
-                    step = np.where(smooth, step, middle - value(down))
+                    step = np.where(smooth, step, middle - value(nudged(-_NUDGE)))
                 found[name] = step / _NUDGE
         return found
