@@ -43,10 +43,11 @@ def check_knowledge(rig: Rig, points: Points) -> Iterator[Finding]:
     read = [name for name in (*points.needed, *taps) if name != "t_ambient"]
     unknown = [name for name in read if name not in channels or not channels[name].limit]
     if unknown:
+        outcome = "too small" if len(unknown) < len(read) else "unknown"
         yield finding(
             "no-limit",
             f"The rig file states no limit of error for {', '.join(unknown)}, so every uncertainty "
-            "here is too small. Give each a channel with a limit.",
+            f"here is {outcome}. Give each a channel with a limit.",
         )
     yield from _swapped(rig, points)
     if points.exchanger.service.changing == "tube" and not points.exchanger.service.published:

@@ -58,6 +58,12 @@ def check_wilson(plots: list[WilsonPlot], points: Points, *, joint: bool) -> Ite
         "the points cannot tell the Wilson exponent. Hold it, as with --wilson-exponent 0.8.",
     )
     yield from about(
+        "unidentifiable",
+        [plot for plot in drawn if _hangs_on_exponent(plot)],
+        "the film from the intercept is too small a part of the resistance to be found. An error "
+        f"of {wilson.EXPONENT_STEP:g} in the exponent would halve or double it; do not quote it.",
+    )
+    yield from about(
         "wilson-assumption",
         [p for p in drawn if p.varied == "flow_annulus" and _drifts(points, p.points - 1)],
         "the tube's Re changes with the annulus flow, so its film is not constant as the "
@@ -87,6 +93,13 @@ def _other_flow_moves(points: Points, plot: WilsonPlot) -> bool:
         return False
     most = _HELD_FLOW if flow in points.inputs else wilson.LEAST_INFERRED_SPAN
     return span(points.quantity(flow)[plot.points - 1]) > most
+
+
+def _hangs_on_exponent(plot: WilsonPlot) -> bool:
+    film = plot.alpha_tube_w_m2k or plot.alpha_annulus_w_m2k
+    return film is not None and not all(
+        film / 2 < each.alpha_w_m2k < film * 2 for each in plot.sensitivity or ()
+    )
 
 
 def _drifts(points: Points, rows: Index) -> bool:

@@ -97,6 +97,20 @@ def test_an_intercept_below_the_wall_gives_no_film_however_straight_the_line():
     assert "non-physical-intercept" in warnings_of(result)
 
 
+@pytest.mark.parametrize(("held", "warned"), [(2e-4, True), (2e-2, False)])
+def test_a_wilson_film_that_hangs_on_the_exponent_is_not_to_be_quoted(held, warned):
+    """1/U = wall + `held` + 0.02 v^-0.8, as for air in the tube against water, or against oil."""
+    flows, area = np.array([2e-3, 3e-3, 4e-3, 6e-3]), np.pi * campaigns.D_O * 3.5
+    ua = area / (campaigns.WALL + held + 0.02 * (flows / 2e-3) ** -0.8)
+    rig = edited_rig("double-pipe", ("[geometry]", '[fluids]\ntube = "air"\n[geometry]'))
+    table = {"t_tube_in": 80, "t_annulus_in": 20, "flow_tube": flows, "flow_annulus": 0.2}
+    table["t_tube_out"] = 20 + 60 * np.exp(-ua / (1007 * flows))
+    table["t_annulus_out"] = 20 + 1007 * flows * (80 - table["t_tube_out"]) / (0.2 * 4183)
+    result = coilrig.analyze(rig, table)
+    assert result["wilson"][0]["alpha_annulus_w_m2k"] > 0
+    assert any("halve or double" in each["message"] for each in result["warnings"]) == warned
+
+
 def test_a_film_that_worsens_with_flow_is_non_physical():
     result = coilrig.analyze(RIG, campaigns.condenser((5.7, 8.9), law=(20000.0, -0.3, 1 / 3)))
     assert result["correlation"]["physical"] is False
