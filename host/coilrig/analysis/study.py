@@ -17,7 +17,7 @@ from coilrig.analysis.fitting import correlation, duties, fits, wilson
 from coilrig.analysis.fitting.comparison import compare
 from coilrig.analysis.fitting.friction import fit_friction
 from coilrig.analysis.fitting.overall import fit_overall
-from coilrig.analysis.fitting.two_phase import lacks_form
+from coilrig.analysis.fitting.unmodelled import lacks_form
 from coilrig.analysis.points.findings import Finding, finding
 from coilrig.analysis.points.marched import along_the_tube
 from coilrig.analysis.points.operating import OperatingPoints, operating_points

@@ -7,7 +7,7 @@ import numpy as np
 
 from coilrig.analysis.checks.causes import MATTERS, Cause
 from coilrig.analysis.fitting.correlation import Fit
-from coilrig.analysis.fitting.two_phase import lacks_form
+from coilrig.analysis.fitting.unmodelled import lacks_form
 from coilrig.analysis.points.findings import Finding, extent, finding, named_points
 from coilrig.analysis.points.reduction import Points
 from coilrig.analysis.uncertainty.budgets import Budgets, standard

@@ -9,7 +9,7 @@ import numpy as np
 from coilrig.analysis.fitting.correlation import Fit
 from coilrig.analysis.fitting.estimates import Drawn
 from coilrig.analysis.fitting.laws import PLACES, SIZE
-from coilrig.analysis.fitting.two_phase import form_error
+from coilrig.analysis.fitting.unmodelled import form_errors
 from coilrig.analysis.points.reduction import Points, evaluate
 from coilrig.analysis.uncertainty.propagation import Case, Source
 from coilrig.errors import CoilrigError
@@ -83,8 +83,7 @@ def _refit(fit: Fit, points: Points, random: np.random.Generator) -> Array:
     noise = deviation * random.standard_normal(len(found.residuals))
     with np.errstate(all="ignore"):
         rows = fit.law.rows[np.isfinite(fit.law.residuals(fit.constants, points))]
-        unmodelled = fit.law.unmodelled(fit.constants, fit.free, points)
-        for change in (unmodelled | form_error(fit.law, fit.constants, points)).values():
+        for change in form_errors(fit.law, fit.constants, fit.free, points).values():
             noise += np.nan_to_num(change) * random.standard_normal()
     rows = rows[points.has_u[rows]]
     if len(rows) <= fit.free.sum():

@@ -23,7 +23,7 @@ from coilrig.analysis.fitting.laws import (
     padded,
     with_free,
 )
-from coilrig.analysis.fitting.two_phase import form_error
+from coilrig.analysis.fitting.unmodelled import form_errors
 from coilrig.analysis.points.reduction import Points
 from coilrig.analysis.points.steady import Index
 from coilrig.analysis.uncertainty.propagation import ANNULUS_CORRELATION, Propagation
@@ -185,8 +185,7 @@ def _linearised(law: EnergyBalance, constants: Array, free: Free, errors: Propag
     # The joint fit measures the annulus correlation's error, so it does not suffer from it.
     without = [ANNULUS_CORRELATION] if isinstance(law, Joint) else []
     with np.errstate(all="ignore"):
-        unmodelled = law.unmodelled(constants, free, errors.points)
-        unmodelled |= form_error(law, constants, errors.points)
+        unmodelled = form_errors(law, constants, free, errors.points)
         found = estimate(residuals, constants[free], errors, law.rows, without, unmodelled)
     return Fit(law, constants, free, found)
 

@@ -20,7 +20,7 @@ from coilrig.analysis.fitting.laws import (
     centre_of,
     padded,
 )
-from coilrig.analysis.fitting.two_phase import lacks_form
+from coilrig.analysis.fitting.unmodelled import lacks_form
 from coilrig.analysis.points.options import Options
 from coilrig.analysis.points.reduction import Points
 from coilrig.analysis.points.series import Series

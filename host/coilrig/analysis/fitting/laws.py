@@ -14,7 +14,7 @@ from scipy.optimize import least_squares, minimize
 from coilrig.analysis.fitting.estimates import linear_fit
 from coilrig.analysis.points.reduction import Points
 from coilrig.analysis.points.steady import Index
-from coilrig.physics.arrays import ZERO_CELSIUS, Array, as_array
+from coilrig.physics.arrays import Array, as_array
 from coilrig.physics.network import Network
 from coilrig.physics.streams import SideName
 
@@ -33,13 +33,6 @@ PLACES = {
     FOULING_NAME: FOULING,
 }
 OUTER_PR_EXPONENT = 1 / 3
-
-# Standard errors of a fitted annulus law, from how published films depart from a plain power.
-_BEND = 0.06  # change of the exponent over a factor of e in Re
-_TURBULENT_EXPONENT = 0.8  # a steeper film is near its transition, and bends by the excess
-_HELD_EXPONENT = 0.15
-_VISCOSITY_EXPONENT = {True: 0.2, False: 0.4}  # with Re and Pr in the law; with the flow alone
-_FLUX_EXPONENT = 0.35  # of a changing phase: -1/3 in condensation, 0.67 in boiling
 
 
 @dataclass(frozen=True)
@@ -91,10 +84,6 @@ class EnergyBalance:
     def residuals(self, constants: Array, points: Points) -> Array:
         """ln(measured / fitted)"""
         return self.observed(points) - self.design(points) @ constants
-
-    def unmodelled(self, constants: Array, free: Free, points: Points) -> dict[str, Array]:
-        """How one standard error of the law's own form moves the residuals, by source."""
-        return {}
 
     def solve(self, start: Array, free: Free, points: Points) -> Array:
         """The log-linear solution."""
@@ -182,35 +171,6 @@ class FreeJoint(Joint):
         x, scale = outer_shape(points)
         level = self.typical_alpha * np.exp(constants[FACTOR]) / self.typical_scale
         return as_array(level * scale * (x / self.typical_x) ** constants[OUTER_EXPONENT])
-
-    def unmodelled(self, constants: Array, free: Free, points: Points) -> dict[str, Array]:
-        """The films are parted by the shape of this law, and a real film has not quite that."""
-        step = 1e-6
-        raised = self.residuals(constants + step * (np.arange(SIZE) == FACTOR), points)
-        gain = (raised - self.residuals(constants, points)) / step
-
-        def about_middle(values: Array) -> Array:
-            logs = np.log(values[self.rows])
-            return as_array(logs - logs.mean())
-
-        if points.exchanger.service.changing == "annulus":
-            return {"annulus_shape": gain * _FLUX_EXPONENT * about_middle(points["q_w"])}
-        x = about_middle(outer_shape(points)[0])
-        bend = _BEND + max(constants[OUTER_EXPONENT] - _TURBULENT_EXPONENT, 0) / 2
-        shifts = {"annulus_shape": bend * x**2 / 2 if free[OUTER_EXPONENT] else _HELD_EXPONENT * x}
-        if (viscosity := _outer_viscosity(points)) is not None:
-            exponent = _VISCOSITY_EXPONENT[network_of(points).outer_conduction is not None]
-            shifts["annulus_properties"] = exponent * about_middle(viscosity)
-        return {name: gain * shift for name, shift in shifts.items()}
-
-
-def _outer_viscosity(points: Points) -> Array | None:
-    fluid = points.exchanger.annulus.fluid
-    if "viscosity" not in fluid.known:
-        return None
-    celsius = (points["t_annulus_in"] + points.quantity("t_annulus_out")) / 2
-    pressure = 1e3 * points.inputs.get("p_annulus", np.nan)
-    return fluid.state(celsius + ZERO_CELSIUS, pressure).viscosity
 
 
 def outer_shape(points: Points) -> tuple[Array, Array]:
