@@ -71,7 +71,8 @@ def test_demo_recovers_the_film_of_the_distributed_plant(cli, tmp_path):
     assert recovery["typical_uncertainty"] < 0.15
     assert "12 of the 12 intervals hold the truth" in done.stderr
     reached = found["reached"]
-    assert reached["joint"] < recovery["typical_uncertainty"] < reached["before"]
+    assert recovery["typical_uncertainty"] < reached["before"]
+    assert f"gives Nu to {reached['joint']:.1%}" in done.stderr
     assert f"to {recovery['typical_uncertainty']:.1%}.\nIn those figures the annulus" in done.stderr
     result = json.loads((tmp_path / found["result"]).read_text(encoding="utf-8"))
     consistent = {name: result["consistent"]["correlation"][name] for name in "abc"}

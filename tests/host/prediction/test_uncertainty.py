@@ -8,7 +8,7 @@ from scipy.stats import t as student
 
 import coilrig
 from coilrig.views.rating import rating_lines
-from tests.host.analysis import campaigns
+from tests.host.analysis import biased, campaigns
 from tests.host.prediction.cases import NOMINAL
 from tests.host.prediction.exchangers import (
     BUNDLE,
@@ -124,3 +124,16 @@ def test_a_row_without_a_result_has_no_interval_and_constants_have_none():
     typed = coilrig.rate(rig(), INLETS, "ua=700")
     assert typed.document["uncertainty"] == {}
     assert "No uncertainty: constants carry none" in "\n".join(rating_lines(typed))
+
+
+@pytest.mark.parametrize("fit", ["energy-balance", "joint"])
+def test_a_reconciled_fit_rates_with_the_errors_that_remain(fit):
+    """The condensate is weighed to 1 %, unless the two duties cannot say which flow is wrong."""
+    truth, bench = biased.weighed(pressures=(3.8, 5.7, 8.2)), biased.rig(biased.WEIGHED)
+    at = {name: truth[name][8] for name in ("p_tube", "t_tube_out", "t_annulus_in", "flow_annulus")}
+    for errors, most in (({"p_tube": 0.4, "flow_annulus": 0.005}, 0.02), ({"flow_tube": 0.5}, 9)):
+        analysis = coilrig.analyze(bench, biased.read(truth, errors), reconcile=True)
+        rating = coilrig.rate(None, at, analysis, fit=fit)
+        low, high = rating.uncertainty.intervals["q_w"]
+        assert low < truth["true_q"][8] < high
+        assert half(rating) < most

@@ -17,13 +17,17 @@ import numpy as np
 
 from coilrig.analysis.fitting.estimates import estimate
 from coilrig.analysis.fitting.laws import FOULING_NAME
+from coilrig.analysis.points.no_heat import NoHeatCheck
+from coilrig.analysis.points.operating import OperatingPoints
 from coilrig.analysis.points.reduction import Points, evaluate, exchanger_of
+from coilrig.analysis.reconciliation.estimate import Estimate
 from coilrig.analysis.result.pushable import Chosen
 from coilrig.analysis.uncertainty.model_error import model_sources
 from coilrig.analysis.uncertainty.propagation import (
     ANNULUS_CORRELATION,
     COVERAGE,
     Propagation,
+    Source,
     bias_sources,
 )
 from coilrig.physics.arrays import Array, as_array
@@ -40,6 +44,7 @@ _RATED = (
 _AVAILABLE = "ua_available_w_k"
 _SIZED = ("length_m", "area_m2", _AVAILABLE)
 _DAMAGE = (AttributeError, IndexError, KeyError, TypeError, ValueError)
+_LEFT_OUT = {"excluded", "unsteady"}
 _SCATTER = "the fit's scatter"
 _WITH_LIMITS = f"{_SCATTER} and the rig file's limits of error"
 _WITHOUT_LIMITS = f"{_SCATTER} alone, as the rig file states no limits of error"
@@ -80,12 +85,9 @@ def uncertainty_of(case: Case, inlets: Inlets, rated: Rated, duty: Array | None)
     if (chosen := case.correlation.chosen) is None:
         return Uncertainty("constants carry none; give --correlation with a result.json", {})
     with np.errstate(all="ignore"):
-        if not (spreads := spreads_of(chosen, case.fitted_on)):
+        if not (spread := spread_of(chosen, case.fitted_on)):
             return Uncertainty("the result holds too few points to tell it; take more", {})
-        widths = [
-            (each.half_width(case.slopes(each.names, inlets, rated)), each) for each in spreads
-        ]
-        half, spread = min(widths, key=lambda pair: float(np.nansum(pair[0])))
+        half = spread.half_width(case.slopes(spread.names, inlets, rated))
         ends = [case.rate(inlets, duty, np.exp(sign * half)).values for sign in (1, -1)]
         first, second = map(in_default_units, ends)
         if _AVAILABLE in first:
@@ -101,18 +103,13 @@ def uncertainty_of(case: Case, inlets: Inlets, rated: Rated, duty: Array | None)
     )
 
 
-def spreads_of(chosen: Chosen, rig: Rig | None) -> list[Spread]:
-    """As far as the result allows. Of two, each can only overstate it, so the narrower counts.
-
-    The rig file's limits overstate the errors of reconciled readings, and the band holds errors
-    of the model that a rating by the same model cancels.
-    """
-    found = []
+def spread_of(chosen: Chosen, rig: Rig | None) -> Spread | None:
+    """The band comes second, as it holds errors of the model that a rating by that cancels."""
     for way in (partial(_linearised, chosen, rig), partial(_from_band, chosen)):
         with suppress(*_DAMAGE):
             if (spread := way()) and np.isfinite(spread.squares).all():
-                found.append(spread)
-    return found if _reconciled(chosen) else found[:1]
+                return spread
+    return None
 
 
 def _linearised(chosen: Chosen, rig: Rig | None) -> Spread | None:
@@ -135,7 +132,8 @@ def _linearised(chosen: Chosen, rig: Rig | None) -> Spread | None:
         fitted = moved.tube.nusselt(point["re_tube"], point["pr_tube"])
         return np.log(point["nu_tube"] / fitted)[rows]
 
-    sources = [*(stated := bias_sources(rig, columns)), *model_sources(points.exchanger)]
+    stated = _remaining(chosen, rig, points) if _reconciled(chosen) else bias_sources(rig, columns)
+    sources = [*stated, *model_sources(points.exchanger)]
     exact = [ANNULUS_CORRELATION] * (chosen.fit != "energy-balance")
     found = estimate(
         residuals, np.zeros(len(names)), Propagation(rig, points, sources), rows, exact
@@ -152,17 +150,25 @@ def _linearised(chosen: Chosen, rig: Rig | None) -> Spread | None:
             name, size = shared[source]
             own = COVERAGE * size * (np.arange(moves.shape[1]) == column)
             names, moves = (*names, name), np.vstack([moves, own])
-    basis = _WITH_LIMITS if stated else _WITHOUT_LIMITS
+    basis = _WITH_LIMITS + ", reconciled" * _reconciled(chosen) if stated else _WITHOUT_LIMITS
     if chosen.method == "marching":
         basis += ", with the marching model's error"
-    if _reconciled(chosen):
-        basis += ", without what reconciling gained"
     return Spread(names, moves @ moves.T, basis)
 
 
 def _reconciled(chosen: Chosen) -> bool:
     found = chosen.result.get("reconciliation")
     return isinstance(found, Mapping) and bool(found.get("applied") and found.get("redundancy"))
+
+
+def _remaining(chosen: Chosen, rig: Rig, points: Points) -> list[Source]:
+    """The errors that reconciling left, found again from the means as they were read."""
+    record, table = chosen.result["reconciliation"], chosen.result["points"]
+    read = {**points.inputs, **{name: as_array(x) for name, x in record["readings"].items()}}
+    checks = [NoHeatCheck(**check) for check in record.get("no_heat", ())]
+    operating = OperatingPoints("rows", read, {"series": [""] * len(table)}, no_heat=checks)
+    left_out = [row for row, point in enumerate(table) if _LEFT_OUT & {*point["flags"]}]
+    return Estimate(rig, points.exchanger, operating, left_out).corrected()[1]
 
 
 def _free(chosen: Chosen) -> tuple[str, ...]:
