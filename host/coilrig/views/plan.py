@@ -33,6 +33,8 @@ def print_plan(plan: Plan, console: Console) -> None:
     if plan.improvements:
         section("\nSingle changes, the best first; each is reconciled")
         console.print(_improvements(plan))
+    elif plan.expected.typical:
+        section("\nNo single change of a sensor or a range would narrow it much")
     if plan.route:
         section(f"\nTo reach {share(plan.route.target)}", _route(plan, plan.route))
     inlets = [f"{'; '.join(plan.assumptions)}. --at gives others."] * bool(plan.assumptions)

@@ -198,10 +198,15 @@ def test_a_request_that_cannot_work_says_why(options, words):
 
 @pytest.mark.extended
 @pytest.mark.parametrize("name", PRESETS)
-def test_every_preset_can_be_planned(name):
+def test_every_preset_can_be_planned(name, capsys):
     plan = preset(name)
     assert np.isfinite(plan.expected.points).all()
-    assert plan.improvements[0].forecast.typical < plan.expected.typical
+    if plan.improvements:
+        assert plan.improvements[0].forecast.typical < plan.expected.typical
+    else:  # the sensors are all but out of its budget
+        print_plan(plan, console())
+        assert "No single change" in capsys.readouterr().out
+        assert sum(plan.expected.sources.get(x, 0) for x in plan.points) < 0.1
 
 
 @pytest.mark.extended
