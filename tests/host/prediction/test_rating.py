@@ -107,6 +107,12 @@ def test_it_agrees_with_the_emulators_own_forward_model(service, arrangement, ch
         assert rating[key] == pytest.approx(truth[key], abs=1e-3)
 
 
+def test_a_condenser_that_is_given_far_more_steam_than_it_condenses_is_rated():
+    drawn = rate("condenser", t_tube_out=None)
+    flooded = rate("condenser", t_tube_out=None, flow_tube=4 * drawn["m_vapor_kg_s"])
+    assert (flooded["q_w"], flooded["quality_out"]) == pytest.approx((drawn["q_w"], 0.75), 1e-4)
+
+
 @every_service
 @both_arrangements
 @settings(max_examples=8)

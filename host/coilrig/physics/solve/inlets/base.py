@@ -30,6 +30,7 @@ class Inlets(ABC):
     """
 
     service: ClassVar[type[Service]]
+    duty: ClassVar[SideName | None] = None  # the stream whose ends always show the whole duty
     film_follows_duty = False  # the tube's flow is what changes phase
     film_follows_size = False  # the annulus film depends on the flux, or on the tubes' height
 
@@ -149,7 +150,7 @@ class Inlets(ABC):
 
     def _balance(self, streams: Streams) -> Balance:
         superheated = streams.tube.t_in is not None
-        return replace(self.model, duty=None, superheated_inlet=superheated).balance(streams)
+        return replace(self.model, duty=self.duty, superheated_inlet=superheated).balance(streams)
 
     def _needed(self, law: Law, balance: Balance, instead: SinglePhaseLaw | None = None) -> Rated:
         known, nowhere = balance.values, np.zeros(len(self), bool)

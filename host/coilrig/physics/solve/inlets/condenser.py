@@ -21,6 +21,7 @@ class CondenserInlets(Inlets):
     """
 
     service = Condenser
+    duty = "annulus"  # metered vapour may leave uncondensed
     film_follows_duty = True
     line: Saturation
 
