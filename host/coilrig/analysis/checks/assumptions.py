@@ -97,7 +97,7 @@ def _check(
     for group in groups:
         yield from (mixed := list(_check_regimes(group, points)))
         yield from check_joint_form(group.joint, points)
-        yield from unmeasured_fouling(points, group.rows)
+        yield from unmeasured_fouling(rig, points, group.rows)
         measures = exchanger.fits_fouling and exchanger.service.changing != "tube"
         if measures and group.joint and group.joint.sound:
             yield from measured_fouling(group.joint, points)

@@ -38,6 +38,7 @@ _EXPONENTS = np.linspace(0.0, 1.4, 141)
 _AS_PUBLISHED = 0.15  # in the logarithm of a film
 _TURBULENT = 1e4  # the Re by which any straight tube is
 _FACTORS = (0.5, 2.0)  # on the annulus's law
+_LIGHT_SCALE = 1e-4  # m2 K/W
 _FILM = "alpha_tube_w_m2k"
 
 
@@ -141,16 +142,28 @@ def _poor_film(
         yield finding("low-film", message, numbers, "note")
 
 
-def unmeasured_fouling(points: Points, rows: Index) -> Iterator[Cause]:
-    """Fouling that was to be fitted in a boiling tube, where no law can stand in for the fit."""
-    exchanger = points.exchanger
-    if exchanger.fits_fouling and exchanger.service.settings.get("tube") == "boiling inside":
+def unmeasured_fouling(rig: Rig, points: Points, rows: Index) -> Iterator[Cause | Finding]:
+    """In a boiling tube, where neither a fit nor a law can show it."""
+    exchanger, wall = points.exchanger, points.exchanger.surface.wall
+    if exchanger.service.settings.get("tube") != "boiling inside":
+        return
+    cure = "Run the tube with liquid and vary both flows to measure it, then state method.fouling."
+    stated = "fouling" in rig.method.model_fields_set
+    if exchanger.fits_fouling:
         message = (
             'fouling = "fit" cannot part fouling from a boiling film, which need not change with '
-            "the flow, so the film holds whatever there is. Run the tube with liquid and vary "
-            "both flows to measure it, then state it as method.fouling."
+            f"the flow, so the film holds whatever there is. {cure}"
         )
         yield Cause(finding("fouling", message, rows))
+    elif not stated and wall and len(rows := rows[points.usable[rows]]):
+        share = np.fmin(_LIGHT_SCALE * points[_FILM][rows] / wall.ratio, 1.0)
+        if share.max() > MATTERS:
+            message = (
+                "The tube is taken as clean, which boiling points cannot confirm. A light scale "
+                f"of {_LIGHT_SCALE:.0e} m2 K/W would be {extent(100 * share, '.0f')} % of the "
+                f"resistance that is given to the film. {cure}"
+            )
+            yield finding("assumed", message, rows, "note")
 
 
 def _published_film(rig: Rig, points: Points, rows: Index) -> Array | None:

@@ -127,6 +127,19 @@ def test_a_wrong_annulus_correlation_is_noticed_when_the_sensors_allow():
     assert "1.20 times" in warnings_of(result)["annulus-factor"]["message"]
 
 
+def test_a_boiling_film_says_what_unseen_fouling_would_do_unless_that_is_stated():
+    def notes(rig):
+        found = coilrig.analyze(rig, table)["warnings"]
+        return [each["message"] for each in found if "taken as clean" in each["message"]]
+
+    table = campaigns.evaporator()
+    share = 100 * 1e-4 * table["true_alpha"] * campaigns.D_I / campaigns.D_O
+    (note,) = notes("helical-evaporator")
+    assert f"{share.min():.0f} to {share.max():.0f} %" in note
+    stated = ("[method]", '[method]\nfouling = "0 m2 K/W"')
+    assert not notes(edited_rig("helical-evaporator", stated))
+
+
 def test_a_free_prandtl_exponent_is_called_unidentifiable(table):
     result = coilrig.analyze(RIG, table, method="published")
     assert result["correlation"]["held"] == []
