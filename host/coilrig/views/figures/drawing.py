@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import threading
 import unicodedata
 import warnings
@@ -39,6 +40,7 @@ _SETTINGS = {
     **{f"{x}tick.direction": "in" for x in "xy"},
     **{f"{x}tick.major.width": 0.6 for x in "xy"},
     **{f"{x}tick.major.size": 3.0 for x in "xy"},
+    "xtick.major.pad": 5.0,  # so that two zeros at the origin stay apart
     "legend.frameon": False,
     "legend.borderpad": 0.0,
     "legend.labelspacing": 0.35,
@@ -47,6 +49,7 @@ _SETTINGS = {
     "legend.columnspacing": 1.1,
 }
 _NOT_STYLE = ("backend", "interactive", "toolbar", "webagg", "savefig.directory")
+_MARKERS = re.compile(r' *<use [^<>]*?( style="[^"]*")/>\n(?: *<use [^<>]*?\1/>\n){50,}')
 _settings_lock = threading.Lock()  # matplotlib's settings are global
 
 
@@ -68,7 +71,12 @@ def draw_svg(chart: Chart) -> str:
 def _svg(figure: Figure) -> str:
     unsigned = dict.fromkeys(("Creator", "Date", "Format", "Type"))
     figure.savefig(svg := io.StringIO(), format="svg", metadata=unsigned)
-    return svg.getvalue()
+    return _MARKERS.sub(_styled_once, svg.getvalue())
+
+
+def _styled_once(markers: re.Match[str]) -> str:
+    """Matplotlib repeats the style on each marker, which is half of a crowded figure's bytes."""
+    return f"<g{markers[1]}>\n{markers[0].replace(markers[1], '')}</g>\n"
 
 
 @contextmanager
