@@ -202,6 +202,12 @@ def gas_anywhere(draw):
     return ends | {"t_annulus_in": -200, "t_annulus_out": -199}
 
 
+def vapor_in_range(draw):
+    t_out = draw(40, 90)
+    ends = {"t_tube_in": t_out + draw(0.2, 50), "t_tube_out": t_out, "p_tube": draw(200, 600)}
+    return gas_anywhere(draw) | ends
+
+
 def near_the_critical_point(draw):
     t_in = draw(20, 140)
     ends = {"t_tube_in": t_in, "t_tube_out": t_in - draw(0.2, 40), "p_tube": draw(4e3, 12e3)}
@@ -213,7 +219,8 @@ def near_the_critical_point(draw):
     ("fluid", "pressure", "state", "least"),
     [
         ("air", (100, "kPa"), gas_anywhere, 190),
-        ("R134a", (100, "kPa"), gas_anywhere, 60),
+        ("R134a", (100, "kPa"), gas_anywhere, 20),  # its line crosses the table, and leaves gaps
+        ("R134a", (300, "kPa", "valid = [200, 600]"), vapor_in_range, 190),
         ("CO2", (100, "kPa", "valid = [4000, 12000]"), near_the_critical_point, 5),
     ],
 )
