@@ -1,4 +1,4 @@
-"""Run the benchmarks named on the command line, or all of them, and print one table."""
+"""Run the benchmarks named on the command line, or all of them, and print a table for each."""
 
 import os
 import pkgutil
@@ -23,15 +23,16 @@ def main(wanted: list[str]) -> int:
     if not set(wanted) <= set(suites):
         sys.exit(f"choose from {', '.join(suites)}")
     machine = f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
-    table = Table("what", "measured", "baseline", "target", "met", title=machine, show_lines=True)
     missed = 0
     for name in wanted or suites:
         print(f"measuring {name} ...", file=sys.stderr, flush=True)
+        columns = "what", "measured", "baseline", "target", "met"
+        table = Table(*columns, title=f"{name}: {machine}", show_lines=True)
         for figure in suites[name].run():
             verdict = "yes" if figure.met else "NO"
             table.add_row(figure.name, figure.measured, figure.baseline, figure.target, verdict)
             missed += not figure.met
-    console().print(table)
+        console().print(table)  # at once, so that a later suite's failure does not lose it
     return 1 if missed else 0
 
 

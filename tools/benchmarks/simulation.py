@@ -5,10 +5,10 @@ import numpy as np
 import coilrig
 from coilrig.emulator.forward import steady_state
 from coilrig.emulator.plant import Plant
-from coilrig.rig.loader import PRESETS
 from tools.benchmarks.cost import cpu_seconds
 from tools.benchmarks.figure import Figure
 
+PRESETS = ("helical-condenser", "helical-evaporator", "double-pipe")  # one for each service
 DAY = 86_400
 SOLVED_ALONE = 30  # the cost of a sample does not depend on their number
 TARGET_S = 10.0
