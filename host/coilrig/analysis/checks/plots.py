@@ -65,6 +65,13 @@ def check_wilson(plots: list[WilsonPlot], points: Points, *, joint: bool) -> Ite
     )
     yield from about(
         "wilson-assumption",
+        [p for p in drawn if not (_hangs_on_exponent(p) or -0.5 < (p.deviation or 0.0) < 1)],
+        "the plot's film is over a factor of two from the energy balance's, so one is wrong. The "
+        "exponent may not suit the flow (laminar is near 0.33, turbulent 0.8; try "
+        "--wilson-exponent fit), or the intercept may hold fouling, or the annulus law is off.",
+    )
+    yield from about(
+        "wilson-assumption",
         [p for p in drawn if p.varied == "flow_annulus" and _drifts(points, p.points - 1)],
         "the tube's Re changes with the annulus flow, so its film is not constant as the "
         "classical Wilson plot assumes."

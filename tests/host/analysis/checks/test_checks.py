@@ -108,7 +108,9 @@ def test_a_wilson_film_that_hangs_on_the_exponent_is_not_to_be_quoted(held, warn
     table["t_annulus_out"] = 20 + 1007 * flows * (80 - table["t_tube_out"]) / (0.2 * 4183)
     result = coilrig.analyze(rig, table)
     assert result["wilson"][0]["alpha_annulus_w_m2k"] > 0
-    assert any("halve or double" in each["message"] for each in result["warnings"]) == warned
+    said = " ".join(each["message"] for each in result["warnings"])
+    assert ("halve or double" in said) == warned
+    assert ("over a factor of two" in said) != warned  # 50 W/(m2 K) is no film of this water
 
 
 def test_a_film_that_worsens_with_flow_is_non_physical():
