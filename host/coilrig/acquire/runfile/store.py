@@ -5,6 +5,7 @@ import os
 import sqlite3
 import struct
 import time
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
@@ -96,7 +97,8 @@ def is_run_file(path: str | Path) -> bool:
 
 def _has_remains(path: Path) -> bool:
     start = pages.start_of(path, _SEARCHED)
-    return b"\0" in start and (_SIGN in start or any(rows.samples_in(start)))
+    is_text = b"\0" not in start or start.startswith((BOM_UTF16_LE, BOM_UTF16_BE))
+    return not is_text and (_SIGN in start or any(rows.samples_in(start)))
 
 
 class RunFile:
