@@ -66,3 +66,9 @@ def test_commands_that_need_hardware_use_real_options_too():
 @pytest.mark.parametrize("name", COMMANDS)
 def test_help_has_an_example(name):
     assert re.search(rf"Examples?:\n(.*\n)*?\s+coilrig {name}\b", COMMANDS[name].help)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_the_files_that_a_page_names_exist(page):
+    named = re.findall(r"\b(?:hil_tests|tests|tools|examples)/[\w/.-]*\w", page.read_text("utf-8"))
+    assert [path for path in named if not (ROOT / path).exists()] == []
