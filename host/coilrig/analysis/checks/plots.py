@@ -62,6 +62,7 @@ def check_wilson(plots: list[WilsonPlot], points: Points, *, joint: bool) -> Ite
         [plot for plot in drawn if _hangs_on_exponent(plot)],
         "the film from the intercept is too small a part of the resistance to be found. An error "
         f"of {wilson.EXPONENT_STEP:g} in the exponent would halve or double it; do not quote it.",
+        level="note",  # a sound campaign on a gas gives this, and nothing can be done about it
     )
     yield from about(
         "wilson-assumption",
