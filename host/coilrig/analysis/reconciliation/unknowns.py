@@ -6,12 +6,12 @@ from math import pi
 
 import numpy as np
 
-from coilrig.analysis.checks.heat_loss import ROOM_C
 from coilrig.analysis.points import sensors
 from coilrig.analysis.points.reduction import Points
 from coilrig.analysis.reconciliation.balances import Balance, Columns
 from coilrig.analysis.uncertainty.propagation import SLOPE, Source, reading_source
 from coilrig.physics.arrays import ZERO_CELSIUS, Array, as_array
+from coilrig.rig.flows import ROOM_C
 from coilrig.rig.model import Rig
 from coilrig.rig.quantities import MEASURED
 
